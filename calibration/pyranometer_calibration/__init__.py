@@ -1,0 +1,1 @@
+"""Calibrate a sensor against a reference pyranometer."""

@@ -1,0 +1,1 @@
+"""Runs on the board at power-up."""

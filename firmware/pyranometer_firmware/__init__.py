@@ -1,0 +1,1 @@
+"""The logger that runs on the board. The host imports its formats."""

@@ -1,0 +1,1 @@
+"""Measure solar radiation and compare it with sunshine models."""

@@ -1,0 +1,1 @@
+"""The command line. Heavy libraries are imported inside commands, so that start-up stays quick."""

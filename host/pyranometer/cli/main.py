@@ -1,0 +1,74 @@
+"""The `pyranometer` command: gathers the groups of commands, and turns errors into messages."""
+
+import io
+import os
+import sqlite3
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from pyranometer.cli.output import note
+from pyranometer.errors import PyranometerError
+
+# Each of these modules has an `app`. The help lists commands in this order.
+_GROUPS = ("demo", "boards", "collecting", "stations", "status", "importing", "means", "exporting",
+           "modelling", "reporting", "serving", "calibrating", "calibrations", "simulating", "upkeep")  # fmt: skip
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("pyranometer"))
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Measure solar radiation with a Raspberry Pi Pico, and compare it with sunshine models.
+
+    New here? Run `pyranometer demo`.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for name in _GROUPS:
+        if not os.path.exists(os.path.join(os.path.dirname(__file__), name + ".py")):
+            continue
+        app.add_typer(import_module(f"pyranometer.cli.{name}").app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output on Windows is in a code page that lacks signs such as φ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        build_app()(args=arguments, prog_name="pyranometer")
+    except PyranometerError as error:
+        _fail(str(error))
+    except sqlite3.Error as error:
+        from pyranometer.archive.database import explain_failure
+
+        _fail(explain_failure(error))
+    except OSError as error:
+        subject = f"{error.filename}: " if error.filename else ""
+        _fail(f"{subject}{error.strerror or error}. Check the path, its permissions and the free space.")
+
+
+def _fail(message: str) -> None:
+    note(f"Error: {message}")
+    sys.exit(1)

@@ -1,0 +1,1 @@
+"""Talking to boards. Nothing here loads numpy, pandas or pvlib."""

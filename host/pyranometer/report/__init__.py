@@ -1,0 +1,1 @@
+"""Figures, printable pages and the station page."""

@@ -1,0 +1,1 @@
+"""Geometry, quality, averages and sunshine, as pure functions."""

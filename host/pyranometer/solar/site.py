@@ -1,0 +1,38 @@
+"""A place on Earth, and what has been measured there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Station:
+    """A named site. North and east are positive."""
+
+    name: str
+    latitude_deg: float
+    longitude_deg: float
+    elevation_m: float = 0.0
+    timezone: str | None = None
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """A station's record, by local solar day.
+
+    `days`: indexed by date, with `ghi_w_m2`, `ghi_mj_m2` and `sunshine_h` (NaN unless `valid`), `coverage`
+    (0 to 1), `valid` and `reason`. Sunshine is derived from the irradiance, and NaN where steps are too long.
+    `months`: indexed by first day, with `ghi_w_m2`, `ghi_mj_m2`, `days`, `coverage`, `valid` and `reason`.
+    `hours_w_m2`: the index of `days` against the hours 0 to 23 of mean solar time; NaN in gaps.
+    """
+
+    station: Station
+    days: pd.DataFrame
+    months: pd.DataFrame
+    hours_w_m2: pd.DataFrame
+    caveats: list[str] = field(default_factory=list)  # sentences that every output must carry
+    calibrations: list[str] = field(default_factory=list)  # a sentence for each calibration used
