@@ -1,0 +1,185 @@
+"""The flash format: self-contained, checksummed chunks of records. See docs/formats.md."""
+
+import struct
+from binascii import crc32
+
+FORMAT_VERSION = 1
+RECORD_S = 60
+MAX_CHUNK_RECORDS = 240
+
+SATURATED = 1
+SHORT_OF_SAMPLES = 2
+
+HOST_CLOCK = 0
+RTC_CLOCK = 1
+TRUSTED_CLOCK = 2  # a host's clock that the user has vouched for
+
+_MARK = bytes((0xB7, FORMAT_VERSION))
+_HEADER = "<2sHI"  # mark, length of the bit stream in bytes, first sequence number
+_HEADER_BYTES = 8
+_FRAME_BYTES = _HEADER_BYTES + 4
+_FULL_BYTES = 400  # leaves the largest next item within the 512 B that littlefs keeps inline
+
+# A note changes the context of the records after it, or is an anchor.
+_BOOT, _END, _FLAGS, _REVISION, _DIE, _ANCHOR = range(6)
+_NOTE_ORDERS = (4, 20, 2, 2, 6, 20)
+_KIND_ORDER = 2
+_UNIX_ORDER = 31
+_DIE_ZERO_C = -40
+_FIRST_LEVEL = 6
+
+# boot, uptime at its end in s, mean in quarter steps, minimum and maximum in steps, flags, revision, die °C
+Record = tuple
+# boot, uptime in s, Unix time in s, whose clock
+Anchor = tuple
+
+
+class ChunkWriter:
+    """Builds one chunk item by item. It can be written out whole after each."""
+
+    def __init__(self, first_seq: int) -> None:
+        self.first_seq = first_seq
+        self.next_seq = first_seq
+        self._stream = bytearray()
+        self._spare = 0  # bits that do not yet fill a byte
+        self._spare_bits = 0
+        self._levels = [_FIRST_LEVEL] * 3
+        self._context = [0, RECORD_S, 0, 0, 0]
+        self._mean = 0
+
+    def is_full(self) -> bool:
+        return len(self._stream) >= _FULL_BYTES or self.next_seq - self.first_seq >= MAX_CHUNK_RECORDS
+
+    def add_record(self, record: Record) -> None:
+        boot, end_s, mean, low, high, flags, revision, die_c = record
+        self._enter_boot(boot)
+        context = [boot, end_s, flags, revision, max(die_c - _DIE_ZERO_C, 0)]
+        if context != self._context:
+            for kind in (_END, _FLAGS, _REVISION, _DIE):
+                if context[kind] != self._context[kind]:
+                    self._put_note(kind, context[kind])
+        context[_END] += RECORD_S
+        self._context = context
+        change = mean - self._mean
+        self._mean = mean
+        middle = (mean + 2) >> 2
+        self._put_adaptive(0, 2 * change + 1 if change >= 0 else -2 * change)
+        self._put_adaptive(1, max(middle - low, 0))
+        self._put_adaptive(2, max(high - middle, 0))
+        self.next_seq += 1
+
+    def add_anchor(self, anchor: Anchor) -> None:
+        boot, uptime_s, unix_s, clock = anchor
+        self._enter_boot(boot)
+        self._put_note(_ANCHOR, uptime_s)
+        self._put(unix_s, _UNIX_ORDER)
+        self._put(clock, _KIND_ORDER)
+
+    def to_bytes(self) -> bytes:
+        stream = self._stream
+        if self._spare_bits:
+            stream = stream + bytes((self._spare << (8 - self._spare_bits),))
+        body = struct.pack(_HEADER, _MARK, len(stream), self.first_seq) + stream
+        return body + struct.pack("<I", crc32(body))
+
+    def _enter_boot(self, boot: int) -> None:
+        if boot != self._context[_BOOT]:
+            self._put_note(_BOOT, boot)
+            self._context[_BOOT] = boot
+            self._context[_END] = RECORD_S
+
+    def _put_note(self, kind: int, value: int) -> None:
+        self._put(0, self._levels[0] >> 1)
+        self._put(kind, _KIND_ORDER)
+        self._put(value, _NOTE_ORDERS[kind])
+
+    def _put_adaptive(self, column: int, value: int) -> None:
+        level = self._levels[column]
+        zeros = self._put(value, level >> 1)
+        self._levels[column] = level + 2 * zeros - 1 if zeros or level else 0
+
+    def _put(self, value: int, order: int) -> int:
+        """Appends an exponential-Golomb code, and returns the number of its leading zeros."""
+        code = value + (1 << order)
+        zeros = 0
+        while code >> (order + zeros + 1):
+            zeros += 1
+        width = 2 * zeros + order + 1
+        spare = self._spare << width | code
+        bits = self._spare_bits + width
+        while bits >= 8:
+            bits -= 8
+            self._stream.append(spare >> bits & 0xFF)
+        self._spare = spare & ((1 << bits) - 1)
+        self._spare_bits = bits
+        return zeros
+
+
+def find_chunks(data: bytes) -> list[bytes]:
+    """Every chunk in `data` whose checksum holds. Damaged stretches are stepped over."""
+    chunks = []
+    start = data.find(_MARK)
+    while 0 <= start <= len(data) - _FRAME_BYTES:
+        end = start + _FRAME_BYTES + struct.unpack_from(_HEADER, data, start)[1]
+        if end <= len(data) and crc32(data[start : end - 4]) == struct.unpack_from("<I", data, end - 4)[0]:
+            chunks.append(data[start:end])
+            start = data.find(_MARK, end)
+        else:
+            start = data.find(_MARK, start + 1)
+    return chunks
+
+
+def _take(bits: str, at: int, order: int) -> tuple[int, int]:
+    """The exponential-Golomb value at `at`, and the position after it."""
+    one = bits.find("1", at)
+    end = 2 * one - at + order + 1
+    return int(bits[one:end], 2) - (1 << order), end
+
+
+def decode_chunk(chunk: bytes) -> tuple[int, list[Record], list[Anchor]]:
+    """The first sequence number, records and anchors of a chunk that `find_chunks` gave."""
+    stream = chunk[_HEADER_BYTES:-4]
+    bits = bin(int.from_bytes(b"\x01" + stream, "big"))[3:]
+    last_one = bits.rfind("1")
+    records: list[Record] = []
+    anchors: list[Anchor] = []
+    levels = [_FIRST_LEVEL] * 3
+    context = [0, RECORD_S, 0, 0, 0]
+    values = [0, 0, 0]
+    at = mean = 0
+    while at <= last_one:
+        # _take, written out: this loop is where a download spends its time.
+        for column in (0, 1, 2):
+            level = levels[column]
+            one = bits.find("1", at)
+            zeros = one - at
+            at = one + zeros + (level >> 1) + 1
+            value = values[column] = int(bits[one:at], 2) - (1 << (level >> 1))
+            if not (value or column):
+                at = _take_note(bits, at, context, anchors)
+                break
+            levels[column] = level + 2 * zeros - 1 if zeros or level else 0
+        else:
+            change, below, above = values
+            mean += change >> 1 if change & 1 else -(change >> 1)
+            middle = (mean + 2) >> 2
+            boot, end_s, flags, revision, die = context
+            records.append(
+                (boot, end_s, mean, middle - below, middle + above, flags, revision, die + _DIE_ZERO_C)
+            )
+            context[_END] = end_s + RECORD_S
+    return struct.unpack_from(_HEADER, chunk)[2], records, anchors
+
+
+def _take_note(bits: str, at: int, context: list[int], anchors: list[Anchor]) -> int:
+    kind, at = _take(bits, at, _KIND_ORDER)
+    value, at = _take(bits, at, _NOTE_ORDERS[kind])
+    if kind == _ANCHOR:
+        unix_s, at = _take(bits, at, _UNIX_ORDER)
+        clock, at = _take(bits, at, _KIND_ORDER)
+        anchors.append((context[_BOOT], value, unix_s, clock))
+    else:
+        context[kind] = value
+        if kind == _BOOT:
+            context[_END] = RECORD_S
+    return at

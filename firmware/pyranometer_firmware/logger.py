@@ -1,0 +1,143 @@
+"""The main loop: sample each second, commit each minute, and answer the host in between."""
+
+from .clock import WATCHDOG_MS, Clock
+from .codec import HOST_CLOCK, RECORD_S, RTC_CLOCK, TRUSTED_CLOCK, Anchor
+from .commands import answer
+from .console import Console
+from .ds3231 import Ds3231
+from .faults import Faults
+from .log import Log
+from .sampling import Minute, die_temperature_c, read_burst
+from .settings import Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .hardware import Hardware
+
+_DIE_EVERY_S = 1800
+_BLINK_EVERY_S = 5
+_STAY_AWAKE_S = 120  # for a host to set USB up, which it cannot do while the board sleeps
+_GIVE_UP_S = 3 * RECORD_S
+
+
+def run(hardware: "Hardware") -> None:
+    """Logs until asked for the REPL."""
+    hardware.start_watchdog(WATCHDOG_MS)
+    logger = Logger(hardware)
+    while not logger.stopping or logger.console.is_sending():
+        logger.step()
+    hardware.stop_watchdog()
+
+
+class Logger:
+    def __init__(self, hardware: "Hardware") -> None:
+        self.hardware = hardware
+        self.settings = Settings(hardware.flash)
+        self.log = Log(hardware.flash, hardware.random_name())
+        self.clock = Clock(hardware, self.log.last_boot)
+        self.faults = Faults(hardware.flash)
+        self.rtc = Ds3231(hardware.i2c)
+        self.console = Console(hardware, lambda line: answer(self, line))
+        self.read_signal = hardware.open_adc(self.settings.values["pin"])
+        self.stopping = False
+        now_s = self.clock.advance()
+        self._minute = Minute()
+        self._start_s = self._sampled_s = self._committed_s = self._usb_unpowered_s = now_s
+        self._blinked_s = -1
+        self._die_c = 0
+        self._die_due_s = 0
+        if self.clock.was_reset:
+            self._note_fault("the watchdog reset the board")
+        if self.log.was_damaged:
+            self._note_fault("the open chunk was damaged")
+
+    def step(self) -> None:
+        """Does what is due, then waits for the next second or for the host."""
+        now_s = self.clock.advance()
+        try:
+            self._measure(now_s)
+            self.console.serve(now_s)
+        except Exception as error:
+            self._note_fault(f"{type(error).__name__}: {error}")
+        # Without records there is nothing to lose by a reset, and it may clear the fault.
+        if now_s - self._committed_s <= _GIVE_UP_S:
+            self.clock.feed_watchdog()
+        self._rest()
+
+    def set_clock(self, unix_s: int, ms: int, trusted: bool) -> tuple[Anchor, int]:
+        """Anchors the run to a host's time. Also returns how far ahead a DS3231 that disagrees is."""
+        clock = self.clock
+        clock.advance()
+        second_began_s = unix_s + (ms - clock.ms + 500) // 1000
+        rtc_ahead_s = self.rtc.offer(unix_s + (ms + 500) // 1000, clock.uptime_s, trusted)
+        if not rtc_ahead_s:
+            clock.align(second_began_s)
+        anchor = (clock.boot, clock.uptime_s, second_began_s, TRUSTED_CLOCK if trusted else HOST_CLOCK)
+        self.log.add_anchor(anchor)
+        self.log.save()
+        return anchor, rtc_ahead_s
+
+    def configure(self, changes: dict) -> None:
+        self.settings.change(changes)
+        self.read_signal = self.hardware.open_adc(self.settings.values["pin"])
+
+    def _measure(self, now_s: int) -> None:
+        if now_s >= self.rtc.next_check_s:
+            self._consult_rtc(now_s)
+        end_s = self.clock.record_end_after(self._start_s)
+        if now_s > end_s:
+            self._commit(end_s, now_s)
+        if now_s - self._sampled_s >= self.hardware.sample_period_s:
+            self._sampled_s = now_s
+            self._minute.add(read_burst(self.read_signal))
+            if now_s == end_s:
+                self._commit(end_s, now_s)
+
+    def _consult_rtc(self, now_s: int) -> None:
+        unix_s = self.rtc.check(now_s)
+        if unix_s is not None:
+            self.clock.align(unix_s)
+            self.log.add_anchor((self.clock.boot, now_s, unix_s, RTC_CLOCK))
+
+    def _commit(self, end_s: int, now_s: int) -> None:
+        minute, self._minute = self._minute, Minute()
+        self._start_s = now_s - (now_s - end_s) % RECORD_S
+        if not minute.count:
+            return
+        if now_s >= self._die_due_s:
+            self._die_due_s = now_s + _DIE_EVERY_S
+            self._die_c = die_temperature_c(self.hardware.read_die, self.settings.values["vref_uv"])
+        mean, low, high, flags = minute.summary(self.hardware.sample_period_s)
+        self.log.add_record(
+            (self.clock.boot, end_s, mean, low, high, flags, self.settings.revision, self._die_c)
+        )
+        self._committed_s = now_s
+
+    def _note_fault(self, text: str) -> None:
+        self.faults.note(text, self.clock.boot, self.clock.uptime_s)
+
+    def _rest(self) -> None:
+        hardware, clock = self.hardware, self.clock
+        sending = self.console.is_sending()
+        may_sleep = self.settings.values["low_power"] and not sending and self._is_left_alone()
+        if clock.uptime_s != self._blinked_s:
+            self._blinked_s = clock.uptime_s
+            if self.faults.is_recent(clock.uptime_s):
+                hardware.blink(3)
+            elif clock.uptime_s % _BLINK_EVERY_S == 0:
+                hardware.blink(1)
+        clock.advance()
+        wait_ms = max((self._sampled_s + hardware.sample_period_s - clock.uptime_s) * 1000 - clock.ms, 0)
+        # Never sleep on a hungry watchdog: if it bites in lightsleep, the board hangs until power is cut.
+        if may_sleep and clock.uptime_s - self._committed_s < 2 * RECORD_S:
+            hardware.lightsleep(wait_ms)
+        else:
+            hardware.wait(wait_ms, sending)
+
+    def _is_left_alone(self) -> bool:
+        """USB power alone proves no host, as a power bank gives it too. Only its arrival counts."""
+        now_s = self.clock.uptime_s
+        if self.hardware.has_usb_power():
+            return now_s - max(self._usb_unpowered_s, self.console.active_s) > _STAY_AWAKE_S
+        self._usb_unpowered_s = now_s
+        return True
