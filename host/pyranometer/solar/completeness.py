@@ -1,7 +1,9 @@
-"""Whether a month has enough days for a mean (WMO-No. 1203)."""
+"""When a day, or by WMO-No. 1203 a month, is complete enough for a mean."""
 
 from collections.abc import Iterable
 from itertools import pairwise
+
+DEFAULT_MIN_COVERAGE = 0.9  # of a day's daylight; our own choice
 
 _TOO_MANY_MISSING = 11
 _TOO_MANY_IN_A_ROW = 5

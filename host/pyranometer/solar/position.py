@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyranometer.solar.daylight import SOLAR_CONSTANT_W_M2, eccentricity
+from pyranometer.times import DAY_S
 
-DAY_S = 86400
 _MEAN_DELTA_T_S = 67.0  # terrestrial minus universal time; a minute's error moves the sun 0.001°
 
 
@@ -26,6 +26,15 @@ class Sun:
     def horizontal_w_m2(self) -> NDArray[np.float64]:
         """Extraterrestrial irradiance on a horizontal plane; 0 at night."""
         return self.normal_w_m2 * np.maximum(self.cos_zenith, 0)
+
+    @property
+    def clear_sky_w_m2(self) -> NDArray[np.float64]:
+        """Global irradiance under a typical clear sky: Haurwitz's model, scaled by the sun's distance."""
+        from pandas import Series
+        from pvlib.clearsky import haurwitz
+
+        ghi_w_m2 = haurwitz(Series(90 - self.elevation_deg.ravel()))["ghi"].to_numpy()
+        return ghi_w_m2.reshape(self.cos_zenith.shape) * self.normal_w_m2 / SOLAR_CONSTANT_W_M2
 
 
 def day_of_year(unix_s: ArrayLike) -> NDArray[np.int64]:

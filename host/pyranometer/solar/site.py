@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
+
+from pyranometer.times import DAY_S, parse_zone
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ANY_RECENT_DAY = datetime(2025, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,15 @@ class Station:
     longitude_deg: float
     elevation_m: float = 0.0
     timezone: str | None = None
+
+    @property
+    def solar_offset_s(self) -> int:
+        """Mean solar time minus UTC, in whole minutes. Near the date line it follows the civil date."""
+        offset_s = 60 * round(4 * self.longitude_deg)
+        if self.timezone:
+            civil = parse_zone(self.timezone).utcoffset(_ANY_RECENT_DAY) or timedelta()
+            offset_s += DAY_S * round((civil.total_seconds() - offset_s) / DAY_S)
+        return offset_s
 
 
 @dataclass(frozen=True)
