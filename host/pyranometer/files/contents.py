@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 
@@ -23,6 +24,11 @@ class Series:
     understood: list[str] = field(default_factory=list)  # how the file was read, a line for each fact
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def ends_s(self) -> np.ndarray:
+        """The index in Unix seconds."""
+        return self.values.index.as_unit("s").asi8
+
 
 @dataclass(frozen=True)
 class Weather:
@@ -38,3 +44,4 @@ class Weather:
     period: Literal["day", "month", "long-term"]
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    sunshine_is_derived: bool = False  # from irradiance, so that it is no independent check on it

@@ -1,0 +1,80 @@
+"""What a single cell looks like: a name, a month, a missing value, or data."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+_MISSING_WORDS = {
+    "na",
+    "n/a",
+    "n.a.",
+    "nan",
+    "nat",
+    "null",
+    "none",
+    "nil",
+    "missing",
+    "m",
+    "x",
+    "xx",
+    "nd",
+    "n.d.",
+    "inf",
+    "-inf",
+}
+_MONTH_NAMES = (
+    "january januar janvier enero janeiro januari gennaio jan janv ene",
+    "february februar fevrier febrero fevereiro februari febbraio feb fev fevr febr",
+    "march marz maerz mars marzo marco maart mar mrz mrt",
+    "april avril abril aprile apr avr abr",
+    "may mai mayo maio mei maggio",
+    "june juni juin junio junho giugno jun",
+    "july juli juillet julio julho luglio jul juil",
+    "august aout agosto augustus aug ago aou",
+    "september septembre septiembre setembro settembre sep sept set",
+    "october oktober octobre octubre outubro ottobre oct okt out",
+    "november novembre noviembre novembro nov",
+    "december dezember decembre diciembre dezembro dicembre dec dez dic",
+)
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
+WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+
+_DATA = re.compile(r"[-+(']?[.,]?\d[\d.,:/\-+ 'tze]*[)%*]?")
+_TIME_WORDS = re.compile(
+    rf"(?<![a-z])(?:{'|'.join(MONTHS)}|{WEEKDAY}|[ap]\.?m|utc|gmt|h)(?![a-z])\.?,?|(?<=\d)(?:st|nd|rd|th)"
+)
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents or odd spaces and dashes: the form in which names are compared."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text.replace("µ", "u").replace("μ", "u").replace("º", "°"))
+        text = "".join(sign for sign in text if unicodedata.category(sign) not in ("Mn", "Cf"))
+        text = re.sub("[−–—‐]", "-", text)
+    return " ".join(text.lower().split())
+
+
+def is_missing(folded: str) -> bool:
+    return folded in _MISSING_WORDS or folded.startswith("#") or not folded.strip("-*/.?_ ")
+
+
+def month_number(text: str) -> int | None:
+    return MONTHS.get(fold(text).rstrip("."))
+
+
+@lru_cache(maxsize=4096)
+def _is_data(cell: str) -> bool | None:
+    folded = fold(cell)
+    if is_missing(folded):
+        return None
+    return (
+        folded.rstrip(".") in MONTHS
+        or _DATA.fullmatch(_TIME_WORDS.sub("", folded).strip(" -") or "x") is not None
+    )
+
+
+def data_share(row: Sequence[str]) -> float:
+    """The share of a row's filled cells that are numbers, dates or times."""
+    verdicts = [verdict for verdict in map(_is_data, row) if verdict is not None]
+    return sum(verdicts) / len(verdicts) if verdicts else 0.0

@@ -1,0 +1,94 @@
+"""Units, as they are written in headers and options."""
+
+import re
+from dataclasses import dataclass
+
+from pyranometer.files.cells import fold
+from pyranometer.files.opening import FileError
+
+POWER, ENERGY, VOLTAGE, LIGHT = "power", "energy", "voltage", "light"
+DURATION, SHARE, TEMPERATURE, CLOUD = "duration", "share", "temperature", "cloud"
+
+_PER_M2 = r"[ ./*·_]*(?:per )?(?:m ?\^?\{?-?2\}?|sq\.? ?m|qm|m[?\ufffd])"
+_PER_CM2 = r"[ ./*·_]*(?:per )?(?:cm ?\^?\{?-?2\}?|sq\.? ?cm)"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`factor` and `offset` lead to W/m², J/m², V, hours, a fraction, °C or oktas."""
+
+    name: str
+    kind: str
+    factor: float
+    pattern: str
+    offset: float = 0.0
+
+
+# The first match wins, so a longer spelling comes before any that it contains.
+UNITS = (
+    Unit("kWh/m²", ENERGY, 3.6e6, rf"kw ?-?h(?:r|rs)?(?:{_PER_M2})?"),
+    Unit("Wh/m²", ENERGY, 3600, rf"w ?-?h(?:r|rs)?(?:{_PER_M2})?"),
+    Unit("MJ/m²", ENERGY, 1e6, rf"(?:slr)?mj(?:{_PER_M2})?"),
+    Unit("kJ/m²", ENERGY, 1e3, rf"(?:slr)?kj(?:{_PER_M2})?"),
+    Unit("J/cm²", ENERGY, 1e4, rf"j(?:oules?)?{_PER_CM2}"),
+    Unit("J/m²", ENERGY, 1, rf"j(?:oules?)?{_PER_M2}"),
+    Unit("cal/cm²", ENERGY, 41868, rf"cal{_PER_CM2}|langleys?|ly"),
+    Unit("mW/cm²", POWER, 10, rf"mw{_PER_CM2}"),
+    Unit("kW/m²", POWER, 1000, rf"kw{_PER_M2}|slrkw"),
+    Unit("W/m²", POWER, 1, rf"w(?:atts?)?{_PER_M2}|slrw"),
+    Unit("mm", ENERGY, 2.45e6, r"mm"),
+    Unit("lux", LIGHT, 1, r"k?lux|k?lx|lum(?:ens?)?/ft2|u?mol|illuminance"),
+    Unit("µV", VOLTAGE, 1e-6, r"uv|microvolts?"),
+    Unit("mV", VOLTAGE, 1e-3, r"mv|millivolts?"),
+    Unit("V", VOLTAGE, 1, r"v|volts?|vdc"),
+    Unit("%", SHARE, 0.01, r"%|pct|percent\w*|per cent"),
+    Unit("fraction", SHARE, 1, r"fraction|frac|ratio|relative|s ?/ ?s[0o]|n ?/ ?n"),
+    Unit("h", DURATION, 1, r"h|hrs?|hours?|h:mm|hh:mm|sunh\w*|horas|heures|stunden"),
+    Unit("min", DURATION, 1 / 60, r"min|mins|minutes?"),
+    Unit("s", DURATION, 1 / 3600, r"sec|seconds?|\(s\)"),
+    Unit("°F", TEMPERATURE, 5 / 9, r"(?:deg ?)?f|fahrenheit", -160 / 9),
+    Unit("°C", TEMPERATURE, 1, r"(?:deg ?|o)?c|celsius"),
+    Unit("K", TEMPERATURE, 1, r"k|kelvin", -273.15),
+    Unit("oktas", CLOUD, 1, r"o[ck]tas?|eighths?|octants?"),
+    Unit("tenths", CLOUD, 0.8, r"tenths?"),
+)
+BY_NAME = {unit.name: unit for unit in UNITS}
+
+
+def unit_in(text: str, *kinds: str) -> Unit | None:
+    """The unit, of one of these kinds, that a header or an option spells."""
+    folded = (
+        fold(re.sub(r"\(LGR S/N[^)]*\)?", "", text, flags=re.IGNORECASE)).replace("_", " ").replace("â", "")
+    )
+    for unit in UNITS:
+        if unit.kind in kinds and re.search(
+            rf"(?:(?<![a-z])|(?=%))(?:{unit.pattern})(?:(?![a-z])|(?=d(?:ay)?\b))", folded
+        ):
+            # "UV" by itself is ultraviolet.
+            if unit.name != "µV" or (not re.match(r"(hi )?uv\b(?!$)", folded) and text.strip() != "UV"):
+                return unit
+    return None
+
+
+def scale_in(label: str) -> float:
+    """The 0.1 of a header such as "sunshine (0.1 h)"."""
+    match = re.search(r"(?<![\d.])(0[.,]0*1)(?!\d)|(1/10\b|tenths of)", fold(label))
+    return 1.0 if match is None else 0.1 if match[2] else float(match[1].replace(",", "."))
+
+
+def is_per_month(text: str) -> bool:
+    return re.search(r"(/|per |_) ?(month|mo)\b|month-1|monthly (total|sum)", fold(text)) is not None
+
+
+def names_of(*kinds: str) -> str:
+    return ", ".join(unit.name for unit in UNITS if unit.kind in kinds)
+
+
+def parse_scale(text: str) -> float:
+    try:
+        scale = float(text.replace(",", "."))
+    except ValueError:
+        scale = 0.0
+    if not 0 < abs(scale) < 1e12:
+        raise FileError(f"--scale {text} is not usable. Give the number to multiply by, such as 0.1.")
+    return scale
