@@ -1,0 +1,170 @@
+"""The method from end to end: align, select, fit, and state the uncertainty."""
+
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from pyranometer_calibration import alignment, fitting, pairing, selection, uncertainty
+from pyranometer_calibration.errors import CalibrationError
+from pyranometer_calibration.grid import tidy
+from pyranometer_calibration.result import Period, Result
+from pyranometer_calibration.settings import Settings
+
+_LEAST_SUN_S = 2 * 3600
+_LEAST_PEAK_W_M2 = 150
+_FEW_DAYS = 3
+_NOT_LEVEL_PCT = 2.5
+
+
+def calibrate(
+    signal_v: pd.Series,
+    reference_w_m2: pd.Series,
+    latitude_deg: float | None = None,
+    longitude_deg: float | None = None,
+    *,
+    temp_c: pd.Series | None = None,
+    settings: Settings | None = None,
+) -> Result:
+    """Calibrates a sensor against a reference that stood beside it.
+
+    Each index marks the ends of intervals from 1 s to 1 h, and has a time zone. Gaps, duplicates and unequal
+    steps are allowed. Without a site, brightness stands in for the sun's height, and no terms are tried.
+    Raises CalibrationError where the data cannot give a trustworthy constant.
+    """
+    settings = settings or Settings()
+    sensor, reference = tidy(signal_v, "sensor"), tidy(reference_w_m2, "reference")
+    temperature = (
+        tidy(temp_c, "temperature")
+        if temp_c is not None and temp_c.count() >= len(signal_v) / 2 > 1
+        else None
+    )
+    site = None if latitude_deg is None or longitude_deg is None else (latitude_deg, longitude_deg)
+    pairing.check_each(sensor, reference)
+    aligned = (
+        alignment.align(sensor, reference) if settings.lag_s is None else alignment.fixed(settings.lag_s)
+    )
+    rows, step_s = pairing.pair(sensor, reference, temperature, aligned, site)
+    pairing.check_together(rows, step_s)
+
+    night_v = pairing.night_signal_v(rows, step_s)
+    dark_v = (settings.dark_v or 0.0) if night_v is None else night_v
+    rows["light_v"] = rows["signal_v"] - dark_v
+    rows["reason"] = selection.reasons(rows, step_s, settings)
+    used = rows[rows["reason"] == ""]
+    _check_enough(rows, used, step_s)
+
+    constant_rmse_pct = fitting.held_out_rmse_pct(rows, (), dark_v)
+    names, terms_rmse_pct = (
+        fitting.best_terms(rows, dark_v, constant_rmse_pct) if settings.with_terms else ((), None)
+    )
+    budget = uncertainty.budget(used, settings)
+    calibration = replace(fitting.fit(rows, names, dark_v), uncertainty_pct=uncertainty.expanded_pct(budget))
+    rows["sensor_w_m2"] = fitting.irradiance_w_m2(calibration, rows)
+    result = Result(
+        calibration,
+        start=_instant(rows["end_s"].iloc[0] - step_s),
+        end=_instant(rows["end_s"].iloc[-1]),
+        step_s=step_s,
+        days=used["day"].nunique(),
+        lag_s=aligned.lag_s,
+        regression=fitting.regression(rows),
+        constant_rmse_pct=constant_rmse_pct,
+        terms_rmse_pct=terms_rmse_pct,
+        morning_excess_pct=fitting.morning_excess_pct(rows),
+        budget=budget,
+        counts={
+            reason or "used": int((rows["reason"] == reason).sum()) for reason in ("", *selection.REASONS)
+        },
+        rejected_days=[
+            date(1970, 1, 1) + timedelta(int(day))
+            for day in rows["day"][rows["reason"] == selection.BAD_DAY].unique()
+        ],
+        rejected_periods=_periods(rows[rows["reason"] == selection.BAD_PERIOD], step_s),
+        warnings=aligned.warnings,
+        samples=_samples(rows),
+    )
+    result.warnings.extend(
+        _warnings(result, settings, has_night=night_v is not None, has_site=site is not None)
+    )
+    return replace(result, calibration=replace(calibration, details=result.summary()))
+
+
+def _instant(unix_s: float) -> datetime:
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=float(unix_s))
+
+
+def _check_enough(rows: pd.DataFrame, used: pd.DataFrame, step_s: int) -> None:
+    spoilt = rows["reason"].isin((selection.BAD_DAY, selection.BAD_PERIOD)).sum()
+    if spoilt > 1.5 * rows["reason"].isin(selection.ORDINARY).sum():
+        raise pairing.unrelated("they disagree for most of the time")
+    if len(used) * step_s < _LEAST_SUN_S or len(used) < 4:
+        left_out = ", ".join(
+            f"{count} {reason}" for reason, count in rows["reason"].value_counts().items() if reason
+        )
+        raise CalibrationError(
+            f"There is too little sun: {len(used)} samples, or {len(used) * step_s / 3600:.1f} h, are usable (left out: "
+            f"{left_out or 'none'}). Record some sunny days, or relax the thresholds."
+        )
+    if (peak_w_m2 := used["reference_w_m2"].max()) < _LEAST_PEAK_W_M2:
+        raise CalibrationError(
+            f"There is too little sun: the reference never exceeds {peak_w_m2:.0f} W/m² while steady. Record some sunny "
+            "days; if these were sunny, check its unit and sensitivity."
+        )
+
+
+def _periods(rows: pd.DataFrame, step_s: int) -> list[Period]:
+    return [
+        Period(
+            _instant(period["end_s"].iloc[0] - step_s),
+            _instant(period["end_s"].iloc[-1]),
+            float(100 * (period["sensor_w_m2"].sum() / max(period["reference_w_m2"].sum(), 1) - 1)),
+        )
+        for _, period in rows.groupby((rows["series"].diff() > 1).cumsum())
+    ]
+
+
+def _samples(rows: pd.DataFrame) -> pd.DataFrame:
+    samples = rows[["signal_v", "reference_w_m2", "sensor_w_m2", "reason"]].assign(
+        zenith_deg=np.degrees(np.arccos(rows["cos_zenith"]))
+    )
+    return samples.set_axis(pd.to_datetime(rows["end_s"].to_numpy(), unit="s", utc=True))
+
+
+def _warnings(result: Result, settings: Settings, has_night: bool, has_site: bool) -> list[str]:
+    excess_pct = result.morning_excess_pct or 0.0
+    error_pct = result.held_out_rmse_pct or 0.0
+    peak_w_m2 = result.samples["reference_w_m2"].max()
+    candidates = (
+        (
+            result.days < _FEW_DAYS,
+            f"This rests on only {'one good day' if result.days == 1 else 'two good days'}. Other skies may give another constant: record five days or more.",
+        ),
+        (
+            abs(result.lag_s) >= 1800,
+            f"The clocks differ by {result.lag_s / 3600:+.2f} h, which was corrected. One of them is probably in the wrong time zone.",
+        ),
+        (
+            abs(excess_pct) > _NOT_LEVEL_PCT,
+            f"The sensor reads {abs(excess_pct):.1f} % {'higher' if excess_pct > 0 else 'lower'} in the morning than in the afternoon, against the reference. One of the two is probably not level.",
+        ),
+        (
+            error_pct > 6,
+            f"The error on held-out days is {error_pct:.0f} %, where 2 to 3 % is usual. Look at the certificate's plots.",
+        ),
+        (
+            peak_w_m2 < 400,
+            f"The reference never exceeds {peak_w_m2:.0f} W/m². Check its unit and sensitivity, or calibrate under a brighter sun.",
+        ),
+        (
+            not has_night and settings.dark_v is None,
+            "The records hold no night, so the dark offset was taken as zero. Log through a night if it is not.",
+        ),
+        (not has_site, "No site was given, so low sun was judged by brightness and no terms were tried."),
+        (
+            settings.reference_uncertainty_pct is None,
+            f"The reference's uncertainty was not stated, so {uncertainty.PAPERS_REFERENCE_PCT:.2f} % was assumed. Give the figure on its certificate.",
+        ),
+    )
+    return [text for applies, text in candidates if applies]
