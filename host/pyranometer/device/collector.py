@@ -1,0 +1,146 @@
+"""One contact with a board: set its clock, fetch what is new, and bring its settings in line."""
+
+import sqlite3
+import time
+from binascii import a2b_base64
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyranometer.archive import boards, calibrations, logs
+from pyranometer.device.link import Link, RefusedError
+from pyranometer.errors import PyranometerError
+from pyranometer.times import show_duration
+from pyranometer_firmware.codec import FORMAT_VERSION, Anchor, find_chunks
+from pyranometer_firmware.settings import KEPT_REVISIONS
+
+_SYNC_EVERY_S = 6 * 3600
+_SYNC_IF_OFF_S = 3
+
+Progress = Callable[[int, int], None]  # records fetched, records to fetch
+
+
+@dataclass
+class Contact:
+    board: str
+    new_records: int = 0
+    changes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def collect(
+    db: sqlite3.Connection,
+    link: Link,
+    *,
+    clock: Callable[[], float] = time.time,
+    trust_clock: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> Contact:
+    """Each segment is stored in a transaction of its own, so an interrupted contact can be made again."""
+    hello = link.ask("hello")
+    if hello["format"] > FORMAT_VERSION:
+        raise PyranometerError(
+            f"Board {hello['board']} has a newer flash format ({hello['format']}) than this program reads. "
+            "Install a newer pyranometer on this computer; the board keeps its records."
+        )
+    contact = Contact(hello["board"])
+    with db:
+        boards.note_board(db, contact.board)
+        log = logs.open_log(db, contact.board, hello["log"], hello["next_seq"])
+    # The clock first: should the cable come out during a long download, the run is already anchored.
+    anchor = None
+    if trust_clock or _needs_sync(logs.last_host_anchor(db, log.id, hello["boot"]), hello, clock()):
+        anchor = _sync(link, clock, trust_clock, contact)
+    _learn_settings(db, link, log, hello["revision"])
+    _fetch(db, link, log, hello, contact, progress)
+    with db:
+        logs.store_anchors(db, log, [anchor] if anchor else [])
+        boards.note_contact(db, contact.board, round(clock()), link.name, hello)
+    _deliver_settings(db, link, log, contact)
+    return contact
+
+
+def _needs_sync(last: Anchor | None, hello: dict[str, Any], now_s: float) -> bool:
+    if last is None:
+        return True
+    elapsed_s = hello["uptime_s"] - last[1]
+    return not 0 <= elapsed_s < _SYNC_EVERY_S or abs(last[2] + elapsed_s - now_s) > _SYNC_IF_OFF_S
+
+
+def _sync(link: Link, clock: Callable[[], float], trusted: bool, contact: Contact) -> Anchor | None:
+    try:
+        reply = link.sync(clock, trusted)
+    except RefusedError as error:
+        # A board that can no longer write can still be read.
+        contact.warnings.append(str(error))
+        return None
+    if ahead_s := reply["rtc_ahead_s"]:
+        contact.warnings.append(
+            f"The board's DS3231 is {show_duration(abs(ahead_s))} {'ahead of' if ahead_s > 0 else 'behind'} this "
+            "computer, and was left as it is. Check this computer's clock; if it is right, run "
+            "`pyranometer pull --trust-clock`."
+        )
+    return tuple(reply["anchor"])
+
+
+def _learn_settings(db: sqlite3.Connection, link: Link, log: logs.Log, newest: int) -> None:
+    known = boards.revisions(db, log.board, log.name)
+    for revision in range(max(newest - KEPT_REVISIONS, 0), newest + 1):
+        if revision not in known and (values := link.ask("settings", revision=revision)["values"]):
+            with db:
+                boards.store_revision(db, log.board, log.name, revision, values)
+                calibrations.adopt(db, log.board, values)
+
+
+def _fetch(
+    db: sqlite3.Connection,
+    link: Link,
+    log: logs.Log,
+    hello: dict[str, Any],
+    contact: Contact,
+    progress: Progress,
+) -> None:
+    backlog = hello["next_seq"] - max(log.next_seq, hello["first_seq"])
+    segment, offset, sealed = log.segment, log.offset, b""
+    while True:
+        reply = link.ask("fetch", seq=segment, offset=offset)
+        if (reply["segment"], reply["offset"]) != (segment, offset):
+            sealed = b""  # the board has dropped that segment, and starts on its oldest
+        page = a2b_base64(reply["data"])
+        sealed += page
+        segment, offset = reply["segment"] or 0, reply["offset"] + len(page)
+        if "next" in reply:
+            segment, offset = reply["next"], 0
+        elif "open" not in reply:
+            continue
+        chunks = find_chunks(sealed) + find_chunks(a2b_base64(reply.get("open", "")))
+        sealed = b""
+        with db:
+            stored = logs.store_chunks(db, log, chunks, oldest_seq=reply["oldest_seq"])
+            logs.move_cursor(db, log, segment, offset)
+        contact.new_records += stored.records
+        contact.warnings += stored.warnings
+        progress(contact.new_records, max(backlog, contact.new_records))
+        if "open" in reply:
+            return
+
+
+def _deliver_settings(db: sqlite3.Connection, link: Link, log: logs.Log, contact: Contact) -> None:
+    requested = boards.requested_settings(db, log.board)
+    wanted = calibrations.board_settings(db, log.board) | requested
+    held = link.ask("settings")["values"]
+    if changes := {key: value for key, value in wanted.items() if held.get(key) != value}:
+        link.ask("configure", values=changes)
+        reply = link.ask("settings")
+        if any(reply["values"].get(key) != value for key, value in changes.items()):
+            raise PyranometerError(
+                f"Board {log.board} did not keep its new settings. Run `pyranometer flash` on it."
+            )
+        with db:
+            boards.store_revision(db, log.board, log.name, reply["revision"], reply["values"])
+        contact.changes.append(
+            f"Wrote to the board and read back: {boards.describe_settings(reply['values'])}."
+        )
+    if requested:
+        with db:
+            boards.clear_request(db, log.board, requested)

@@ -1,0 +1,111 @@
+"""The daemon: keeps finding boards and collecting from them, and holds no port between contacts."""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyranometer.archive import boards
+from pyranometer.archive.database import explain_failure
+from pyranometer.device.collector import Contact, Progress, collect
+from pyranometer.device.link import Link, NoAnswerError
+from pyranometer.device.locks import BusyError, claimed
+from pyranometer.device.ports import micropython_ports
+from pyranometer.errors import PyranometerError
+
+SCAN_EVERY_S = 3.0
+CONTACT_EVERY_S = 30.0
+_NAP_S = 0.25
+_TRIES_FOR_A_STRANGER = 3
+
+logger = logging.getLogger("pyranometer")
+
+
+class _StoppingError(Exception):
+    """Breaks off a download between two transactions."""
+
+
+@dataclass
+class _PortState:
+    board: str | None = None
+    due_s: float = 0.0
+    silences: int = 0
+    complaint: str = ""
+
+
+class Daemon:
+    def __init__(
+        self,
+        db: sqlite3.Connection,
+        home: Path,
+        ports: Sequence[str],
+        progress: Progress = lambda done, total: None,
+        monotonic_s: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._stopping = False
+        self._db = db
+        self._home = home
+        self._named_ports = ports
+        self._progress = progress
+        self._monotonic_s = monotonic_s
+        self._states: dict[str, _PortState] = {}
+        self._data_version = None
+
+    def run(self) -> None:
+        while not self._stopping:
+            self.scan()
+            for _ in range(round(SCAN_EVERY_S / _NAP_S)):
+                time.sleep(0 if self._stopping else _NAP_S)
+
+    def request_stop(self) -> None:
+        """Safe in a signal handler, where taking a lock is not."""
+        self._stopping = True
+
+    def scan(self) -> None:
+        """Contacts each board that is due, or all of them when another command has changed the archive."""
+        found = dict.fromkeys(self._named_ports, "") or micropython_ports()
+        self._states = {port: self._states.get(port, _PortState()) for port in found}
+        data_version = self._db.execute("PRAGMA data_version").fetchone()[0]
+        changed, self._data_version = data_version != self._data_version, data_version
+        for port, state in self._states.items():
+            is_ours = self._named_ports or state.board or boards.is_known(self._db, found[port])
+            # Someone else's MicroPython board is left alone until it is plugged in again.
+            welcome = is_ours or state.silences < _TRIES_FOR_A_STRANGER
+            if welcome and (changed or self._monotonic_s() >= state.due_s) and not self._stopping:
+                self._contact(port, state)
+
+    def _contact(self, port: str, state: _PortState) -> None:
+        complaint = ""
+        try:
+            with claimed(self._home, port, wait_s=0), closing(Link.open(port)) as link:
+                self._report(port, state, collect(self._db, link, progress=self._on_progress))
+            state.due_s = self._monotonic_s() + CONTACT_EVERY_S
+        except (BusyError, _StoppingError):
+            return
+        except (PyranometerError, OSError) as error:
+            state.silences += isinstance(error, NoAnswerError)
+            complaint = str(error)
+        except sqlite3.Error as error:
+            complaint = explain_failure(error)
+        except Exception as error:  # one odd board must not stop the others from being collected
+            complaint = f"Unexpected trouble with {port}: {error!r}. It will be tried again."
+        if complaint and complaint != state.complaint:
+            logger.warning("%s", complaint)
+        state.complaint = complaint
+
+    def _on_progress(self, done: int, total: int) -> None:
+        self._progress(done, total)
+        if self._stopping:
+            raise _StoppingError
+
+    def _report(self, port: str, state: _PortState, contact: Contact) -> None:
+        if state.board != contact.board or state.complaint or contact.new_records > 5:
+            logger.info("Board %s on %s: %d new records.", contact.board, port, contact.new_records)
+        state.board = contact.board
+        for change in contact.changes:
+            logger.info("Board %s: %s", contact.board, change)
+        for warning in contact.warnings:
+            logger.warning("Board %s: %s", contact.board, warning)

@@ -1,0 +1,147 @@
+"""Requests and replies over a serial port, repeated until they arrive whole."""
+
+import errno
+import random
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, Protocol, Self
+
+import serial
+
+from pyranometer.errors import PyranometerError
+from pyranometer_firmware.frames import PROTOCOL_VERSION, decode_frame, encode_frame, frame_version
+
+if sys.platform == "win32":
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import termios
+
+    PORT_ERRORS = (OSError, termios.error)  # an unplug may raise the second, which is no OSError
+
+_SILENT_ATTEMPTS = 3
+_GARBLED_ATTEMPTS = 25
+_LONGEST_LINE = 16384
+
+
+class LinkError(PyranometerError):
+    """The port cannot be opened, or has gone."""
+
+
+class NoAnswerError(LinkError):
+    """The port is open, but no logger answers on it."""
+
+
+class RefusedError(PyranometerError):
+    """The board understood a request, and could not carry it out."""
+
+
+class Port(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+    def write(self, data: bytes, /) -> object: ...
+    def close(self) -> None: ...
+
+
+class Link:
+    def __init__(self, port: Port, name: str, timeout_s: float = 2.0) -> None:
+        self.port = port
+        self.name = name
+        self.timeout_s = timeout_s
+        # A random start, so that a stale reply to another process is not taken for ours.
+        self._request_id = random.randrange(1 << 28)
+
+    @classmethod
+    def open(cls, name: str) -> Self:
+        try:
+            port = serial.serial_for_url(name, 115200, timeout=0, write_timeout=5, exclusive=True)
+        except (*PORT_ERRORS, ValueError) as error:
+            raise LinkError(_explain_closed_port(name, error)) from error
+        return cls(port, name)
+
+    def close(self) -> None:
+        try:
+            self.port.close()
+        except PORT_ERRORS:
+            return  # it has been unplugged, which closes it too
+
+    def ask(self, command: str, **arguments: Any) -> dict[str, Any]:
+        return self._exchange(lambda: {"cmd": command, **arguments})
+
+    def sync(self, clock: Callable[[], float], trusted: bool = False) -> dict[str, Any]:
+        """Tells the board the time, which is read afresh for each attempt."""
+
+        def request() -> dict[str, Any]:
+            unix_s, ms = divmod(round(clock() * 1000), 1000)
+            return {"cmd": "sync", "unix_s": unix_s, "ms": ms, "trusted": trusted}
+
+        return self._exchange(request)
+
+    def _exchange(self, request: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        silences = 0
+        for _ in range(_GARBLED_ATTEMPTS):
+            self._request_id += 1
+            message = request()
+            try:
+                # The newline ends whatever half line the board is holding.
+                self.port.write(b"\n" + encode_frame({"id": self._request_id, **message}))
+                reply, garbled = self._await_reply()
+            except PORT_ERRORS as error:
+                raise LinkError(
+                    f"Lost {self.name} ({error}). Plug the board in again; nothing is lost."
+                ) from error
+            if reply is not None:
+                if "error" in reply:
+                    raise RefusedError(
+                        f"The board on {self.name} refused {message['cmd']}: {reply['error']}."
+                    )
+                return reply
+            silences = 0 if garbled else silences + 1
+            if silences >= _SILENT_ATTEMPTS:
+                break
+        raise NoAnswerError(
+            f"No logger answers on {self.name}. Unplug it and plug it in again, or try another cable. "
+            "A new board needs `pyranometer flash` first."
+        )
+
+    def _await_reply(self) -> tuple[dict[str, Any] | None, bool]:
+        """The reply, or else whether a damaged one was seen."""
+        deadline_s = time.monotonic() + self.timeout_s
+        pending = b""
+        garbled = False
+        while time.monotonic() < deadline_s:
+            data = self.port.read(4096)
+            if not data:
+                time.sleep(0.001)
+                continue
+            *lines, pending = (pending[-_LONGEST_LINE:] + data).split(b"\n")
+            for line in lines:
+                reply = decode_frame(line[max(line.find(b"@"), 0) :])
+                if reply is not None and reply.get("id") == self._request_id and "cmd" not in reply:
+                    return reply, False
+                self._refuse_other_version(line)
+                # Python's prompt echoes a request; that is no damaged reply.
+                if reply is None and b'"id"' in line and b'"cmd"' not in line:
+                    garbled = True
+                    deadline_s = min(deadline_s, time.monotonic() + 0.05)
+        return None, garbled
+
+    def _refuse_other_version(self, line: bytes) -> None:
+        version = frame_version(line)
+        if version not in (None, PROTOCOL_VERSION):
+            raise PyranometerError(
+                f"The board on {self.name} speaks protocol {version}, and this program {PROTOCOL_VERSION}. "
+                "Install a newer pyranometer on this computer."
+            )
+
+
+def _explain_closed_port(name: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    # Windows reports a port in use as "access denied".
+    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return f"{name} is in use. Close Thonny, mpremote or the terminal that has it open."
+    if code == errno.EACCES:
+        return (
+            f"No permission to open {name}. On Linux run `sudo usermod -aG dialout $USER` "
+            "(the group is uucp on Arch), then log out and in again."
+        )
+    return f"Cannot open {name} ({error}). Check the name and the cable, or leave out --port to search."

@@ -1,0 +1,78 @@
+"""The real firmware on simulated hardware, with a power switch and a cable."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, cast
+
+from pyranometer.device.link import Link
+from pyranometer.simulator import parts
+from pyranometer.simulator.hardware import SimulatedHardware
+from pyranometer_firmware.logger import Logger
+
+if TYPE_CHECKING:
+    from pyranometer_firmware.hardware import Hardware
+
+DESIGN_CONSTANT_W_M2_PER_V = 1500 / 2.8
+
+
+class SimulatedBoard:
+    def __init__(
+        self,
+        board_id: str,
+        sky_w_m2: Callable[[float], float],
+        constant_w_m2_per_v: float = DESIGN_CONSTANT_W_M2_PER_V,
+        has_rtc: bool = False,
+    ) -> None:
+        self.sky_w_m2 = sky_w_m2
+        self.constant_w_m2_per_v = constant_w_m2_per_v
+        i2c = parts.Ds3231Chip(lambda: self.hardware.unix_s) if has_rtc else parts.EmptyBus()
+        adc = parts.Adc(seed=int(board_id, 16))
+        self.hardware = SimulatedHardware(board_id, parts.MemoryFlash(), adc, i2c, self._signal_v)
+
+    def power_on(self, unix_s: float, by_watchdog: bool = False) -> None:
+        self.hardware.power_on(unix_s, by_watchdog)
+        self.logger = Logger(cast("Hardware", self.hardware))
+
+    def run_until(self, unix_s: float) -> None:
+        hardware, step = self.hardware, self.logger.step
+        hardware.wake_s = unix_s
+        while hardware.unix_s <= unix_s:
+            step()
+        hardware.wake_s = float("inf")
+
+    def link(self) -> Link:
+        """A link over which the board runs for just as long as the host is waiting for it."""
+        return Link(_Cable(self), "simulated cable")
+
+    def set_clock(self) -> None:
+        self.link().sync(lambda: self.hardware.unix_s)
+
+    def hold_constant(self, constant_w_m2_per_v: float) -> None:
+        values: dict[str, Any] = {
+            "calibration": "simulated",
+            "constant_milli": round(constant_w_m2_per_v * 1000),
+            "dark_uv": round(parts.OFFSET_V * 1e6),
+        }
+        self.link().ask("configure", values=values)
+
+    def _signal_v(self, unix_s: float) -> float:
+        return self.sky_w_m2(unix_s) / self.constant_w_m2_per_v
+
+
+class _Cable:
+    def __init__(self, board: SimulatedBoard) -> None:
+        self._board = board
+
+    def write(self, data: bytes) -> None:
+        self._board.hardware.inbox += data
+
+    def read(self, size: int) -> bytes:
+        hardware, logger = self._board.hardware, self._board.logger
+        while hardware.inbox or logger.console.is_sending():
+            hardware.wake_s = hardware.unix_s
+            logger.step()
+        hardware.wake_s = float("inf")
+        data, hardware.outbox = hardware.outbox[:size], hardware.outbox[size:]
+        return data
+
+    def close(self) -> None:
+        self._board.hardware.outbox = b""

@@ -1,0 +1,107 @@
+"""The stand-in for the firmware's `Hardware`. Its time passes only while the firmware waits."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_DIE_AT_27_C = 883 << 4
+
+
+class WatchdogReset(BaseException):
+    """The firmware let its watchdog starve. Call `power_on(by_watchdog=True)` to go on."""
+
+
+class SimulatedHardware:
+    model = "Simulated Pico"
+
+    def __init__(
+        self, board_id: str, flash: "Any", adc: "Any", i2c: "Any", signal_v: "Callable[[float], float]"
+    ) -> None:
+        self.board_id = board_id
+        self.flash = flash
+        self.i2c = i2c
+        self.signal_v = signal_v  # the amplifier's output at a Unix time
+        self.sample_period_s = 1
+        self.drift_ppm = 0.0
+        self.log_name = board_id[:12]
+        self.usb_power = False
+        self.wake_s = float("inf")  # no wait goes past this time
+        self.inbox = b""
+        self.outbox = b""
+        self.host_reads = True
+        self.blinks = 0
+        self.slept_ms = 0
+        self._adc = adc
+        self.power_on(0.0)
+
+    def power_on(self, unix_s: float, by_watchdog: bool = False) -> None:
+        self.unix_s = self._on_s = unix_s
+        self._ms = self._fed_ms = self._watchdog_ms = 0
+        if not by_watchdog:
+            self._scratch: tuple[int, ...] = (0, 0, 0, 0)
+        self.pass_time(0)
+
+    def pass_time(self, ms: int) -> None:
+        bites = self._watchdog_ms and self._ms + ms - self._fed_ms >= self._watchdog_ms
+        self._ms = self._fed_ms + self._watchdog_ms if bites else self._ms + ms
+        self.unix_s = self._on_s + self._ms / (1000 + self.drift_ppm / 1000)
+        if bites:
+            raise WatchdogReset
+        # A sample stands for the period before it.
+        self._adc.set_input(self.signal_v(self.unix_s - self.sample_period_s / 2))
+
+    def open_adc(self, pin: int) -> "Callable[[], int]":
+        return self._adc.read_u16
+
+    def read_die(self) -> int:
+        return _DIE_AT_27_C
+
+    def random_name(self) -> str:
+        return self.log_name
+
+    def ticks_ms(self) -> int:
+        return self._ms & 0x3FFFFFFF
+
+    def start_watchdog(self, timeout_ms: int) -> None:
+        self._watchdog_ms = timeout_ms
+        self._fed_ms = self._ms
+
+    def feed_watchdog(self, *words: int) -> None:
+        self._fed_ms = self._ms
+        self._scratch = words
+
+    def take_scratch(self) -> tuple[int, ...]:
+        words, self._scratch = self._scratch, (0, 0, 0, 0)
+        return words
+
+    def stop_watchdog(self) -> None:
+        self._watchdog_ms = 0
+        self.take_scratch()
+
+    def blink(self, times: int) -> None:
+        self.blinks += times
+
+    def has_usb_power(self) -> bool:
+        return self.usb_power
+
+    def read_serial(self, most: int) -> bytes:
+        data, self.inbox = self.inbox[:most], self.inbox[most:]
+        return data
+
+    def write_serial(self, data: bytes) -> int:
+        if not self.host_reads:
+            return 0
+        self.outbox += data
+        return len(data)
+
+    def wait(self, ms: int, to_write: bool) -> None:
+        if self.inbox or (to_write and self.host_reads):
+            ms = 0
+        elif self.unix_s + ms / 1000 > self.wake_s:
+            ms = max(round((self.wake_s - self.unix_s) * 1000), 1)
+        self.pass_time(ms)
+
+    def lightsleep(self, ms: int) -> None:
+        self.slept_ms += ms
+        self.wait(ms, False)
