@@ -1,1 +1,48 @@
-"""Measure solar radiation and compare it with sunshine models."""
+"""Measure solar radiation and compare it with sunshine models.
+
+The names in `__all__` are the public API. Every submodule is private, and may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pyranometer.api import catalogue, compare, estimate, rank
+    from pyranometer.errors import PyranometerError
+    from pyranometer.files.contents import Weather
+    from pyranometer.files.options import ReadOptions
+    from pyranometer.files.series import read_series
+    from pyranometer.files.weather import read_weather
+    from pyranometer.models.fitting import Fit
+    from pyranometer.models.statistics import statistics
+
+__all__ = [
+    "Fit",
+    "PyranometerError",
+    "ReadOptions",
+    "Weather",
+    "catalogue",
+    "compare",
+    "estimate",
+    "rank",
+    "read_series",
+    "read_weather",
+    "statistics",
+]
+
+# Loaded on first use, so that the daemon and `--help` do without pandas.
+_MODULES = {
+    "Fit": "models.fitting",
+    "PyranometerError": "errors",
+    "ReadOptions": "files.options",
+    "Weather": "files.contents",
+    "read_series": "files.series",
+    "read_weather": "files.weather",
+    "statistics": "models.statistics",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'api')}"), name)

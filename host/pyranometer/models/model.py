@@ -1,0 +1,45 @@
+"""What a model is: a formula for the clearness index K = H/H0, and how its coefficients are found."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Place:
+    latitude_deg: float
+    longitude_deg: float | None = None
+    elevation_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Model:
+    """One entry of the catalogue. Only `name`, `formula`, `inputs`, `source`, `site` and `is_fitted` are public."""
+
+    name: str
+    formula: str
+    inputs: tuple[str, ...]  # columns of the weather
+    source: str
+    site: str  # where its coefficients were found
+    clearness: Callable[[Values, pd.DataFrame, Place], Values] = field(repr=False)
+    coefficients: Mapping[str, float] = field(default_factory=dict)  # published, or else where a fit starts
+    is_fitted: bool = False
+    has_usable_start: bool = False  # whether a form's starting values may serve where nothing can be fitted
+    needs_sun: bool = False  # undefined or zero where S = 0
+    remark: str = ""
+    # For a model that least squares from a fixed start cannot fit.
+    train: Callable[[pd.DataFrame], Values] | None = field(default=None, repr=False)
+    # For a model whose a and b change from row to row.
+    row_coefficients: Callable[[pd.DataFrame, Place], tuple[Values, Values]] | None = field(
+        default=None, repr=False
+    )
+
+    @property
+    def fewest_rows(self) -> int:
+        """A fit needs a row more than it has coefficients, and a network three for each."""
+        return (3 * len(self.coefficients) if self.train else len(self.coefficients) + 1) * self.is_fitted

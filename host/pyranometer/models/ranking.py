@@ -1,0 +1,136 @@
+"""Every model that the data allow, scored on the same held-out months."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pyranometer.errors import PyranometerError
+from pyranometer.models.catalogue import CATALOGUE, INPUTS
+from pyranometer.models.fitting import clearness, fit_model, given_fit, usable
+from pyranometer.models.model import Model, Place, Values
+from pyranometer.models.observations import DESCRIPTIONS, MEASURED, Observations
+
+_MONTHS_FOR_YEAR_FOLDS = 24
+_FEWEST_MONTHS = 3
+_LEAST_SHARE = 0.7  # of the months, that an input must leave for all models to be scored on
+_MEANINGLESS = 0.03  # a relative difference in RMSE
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """`table`, best first: `model`, `held_out_rmse_pct`, `in_sample_rmse_pct` and `fitted_coefficients`."""
+
+    table: pd.DataFrame
+    recommended: str
+    skipped: dict[str, str]
+    months: int
+    validation: str
+    warnings: list[str]
+
+
+def rank_models(observations: Observations) -> Ranking:
+    observations.require([MEASURED], "Ranking")
+    rows, lacking = _common_months(observations)
+    if len(rows) < _FEWEST_MONTHS:
+        raise PyranometerError(
+            f"Ranking needs {_FEWEST_MONTHS} valid months, and there are {len(rows)}. Until there are more, use `pyranometer compare`."
+        )
+    by_year = len(rows) >= _MONTHS_FOR_YEAR_FOLDS
+    folds = rows.index.year.to_numpy() if by_year else np.arange(len(rows))
+    skipped, held_out, scores = {}, {}, []
+    for model in CATALOGUE:
+        if reason := _why_skipped(model, rows, folds, lacking):
+            skipped[model.name] = reason
+            continue
+        try:
+            held_out[model.name], in_sample = _errors_mj_m2(model, rows, folds, observations.place)
+        except PyranometerError:
+            skipped[model.name] = "its inputs vary too little to fit it"
+            continue
+        rmse_pct = [
+            100 * np.sqrt(np.mean(each**2)) / rows[MEASURED].mean()
+            for each in (held_out[model.name], in_sample)
+        ]
+        scores.append((model.name, *rmse_pct, len(model.coefficients) * model.is_fitted))
+    table = pd.DataFrame(
+        scores, columns=["model", "held_out_rmse_pct", "in_sample_rmse_pct", "fitted_coefficients"]
+    )
+    table = table.sort_values("held_out_rmse_pct", kind="stable", ignore_index=True)
+    validation = (
+        f"each of {len(set(folds))} years left out in turn" if by_year else "each month left out in turn"
+    )
+    warnings = observations.caveats([] if "sunshine_fraction" in lacking else ["sunshine_fraction"])
+    if len(rows) < 12:
+        warnings.append(
+            f"{len(rows)} months do not cover the seasons, so this ranking may not hold for a whole year."
+        )
+    return Ranking(table, _simplest_as_good(table, held_out, folds), skipped, len(rows), validation, warnings)
+
+
+def _common_months(observations: Observations) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The valid months with every input that does not cost too many of them, and why the others were let go."""
+
+    def months(columns: list[str]) -> pd.DataFrame:
+        rows = observations.rows(columns, "month")
+        return rows[rows["reason"] == ""]
+
+    columns, lacking = [MEASURED], {}
+    rows = months(columns)
+    for name in INPUTS:
+        if not observations.has(name):
+            lacking[name] = f"no {DESCRIPTIONS[name]}"
+            continue
+        fewer = months([*columns, name])
+        # Sunshine is what most models need, so it may cost more.
+        if len(fewer) >= (
+            min(_FEWEST_MONTHS, len(rows)) if name == "sunshine_fraction" else _LEAST_SHARE * len(rows)
+        ):
+            columns, rows = [*columns, name], fewer
+        else:
+            lacking[name] = f"{DESCRIPTIONS[name]} covers only {len(fewer)} of {len(rows)} months"
+    return rows, lacking
+
+
+def _why_skipped(model: Model, rows: pd.DataFrame, folds: np.ndarray, lacking: dict[str, str]) -> str:
+    if missing := [lacking[name] for name in model.inputs if name in lacking]:
+        return missing[0]
+    if (usable(model, rows)["reason"] != "").any():
+        return "some months have no sunshine, where this form has no meaning"
+    training = len(rows) - np.unique(folds, return_counts=True)[1].max()
+    return (
+        f"needs {model.fewest_rows} months to fit on, and {training} are left"
+        if training < model.fewest_rows
+        else ""
+    )
+
+
+def _errors_mj_m2(model: Model, rows: pd.DataFrame, folds: np.ndarray, place: Place) -> tuple[Values, Values]:
+    """Held out, and in sample."""
+
+    def errors(training: pd.DataFrame, tested: pd.DataFrame) -> Values:
+        fit = fit_model(model, training, place, "month") if model.is_fitted else given_fit(model.name, (), {})
+        return (tested[MEASURED] - clearness(fit, tested, place) * tested["h0_mj_m2"]).to_numpy()
+
+    in_sample = errors(rows, rows)
+    held_out = in_sample.copy()
+    for fold in np.unique(folds) if model.is_fitted else ():
+        held_out[folds == fold] = errors(rows[folds != fold], rows[folds == fold])
+    return held_out, in_sample
+
+
+def _simplest_as_good(table: pd.DataFrame, held_out: dict[str, Values], folds: np.ndarray) -> str:
+    """Of those within 3 % of the best's RMSE, or one standard error of its squared error, the least fitted."""
+    best = held_out[table["model"][0]] ** 2
+
+    def is_as_good(name: str) -> bool:
+        excess = pd.Series(held_out[name] ** 2 - best).groupby(folds).mean()
+        ratio = np.sqrt(np.mean(held_out[name] ** 2) / max(np.mean(best), 1e-12))
+        # With few months the standard error is so wide that it would excuse anything.
+        return bool(ratio <= 1 + _MEANINGLESS or (excess.mean() <= excess.sem() and ratio <= 1.25))
+
+    return (
+        table[table["model"].map(is_as_good)]
+        .sort_values("fitted_coefficients", kind="stable")["model"]
+        .iloc[0]
+    )
