@@ -1,7 +1,6 @@
 """The `pyranometer` command: gathers the groups of commands, and turns errors into messages."""
 
 import io
-import os
 import sqlite3
 import sys
 from importlib import import_module
@@ -14,7 +13,7 @@ from pyranometer.errors import PyranometerError
 
 # Each of these modules has an `app`. The help lists commands in this order.
 _GROUPS = ("demo", "boards", "collecting", "stations", "status", "importing", "means", "exporting",
-           "modelling", "reporting", "serving", "calibrating", "calibrations", "simulating", "upkeep")  # fmt: skip
+           "modelling", "reporting", "calibrating", "calibrations", "simulating", "upkeep")  # fmt: skip
 
 
 def _print_version(wanted: bool) -> None:
@@ -45,8 +44,6 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in _GROUPS:
-        if not os.path.exists(os.path.join(os.path.dirname(__file__), name + ".py")):
-            continue
         app.add_typer(import_module(f"pyranometer.cli.{name}").app)
     return app
 

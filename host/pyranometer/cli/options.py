@@ -6,17 +6,17 @@ from typing import Annotated
 import typer
 
 
-def _finite(value: float | None) -> float | None:
+def finite(value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
         raise typer.BadParameter("give a number.")
     return value
 
 
 _LATITUDE = typer.Option(
-    "--lat", min=-90, max=90, callback=_finite, help="Latitude in degrees; south is negative."
+    "--lat", min=-90, max=90, callback=finite, help="Latitude in degrees; south is negative."
 )
 _LONGITUDE = typer.Option(
-    "--lon", min=-180, max=180, callback=_finite, help="Longitude in degrees; west is negative."
+    "--lon", min=-180, max=180, callback=finite, help="Longitude in degrees; west is negative."
 )
 _STATION = typer.Option("--station", metavar="NAME", help="A station in the archive.")
 
@@ -28,6 +28,14 @@ MaybeLongitude = Annotated[float | None, _LONGITUDE]
 MaybeStationName = Annotated[str | None, _STATION]
 MaybeElevation = Annotated[
     float | None,
-    typer.Option("--elevation", min=-500, max=9000, callback=_finite, help="Height above sea level, in m."),
+    typer.Option("--elevation", min=-500, max=9000, callback=finite, help="Height above sea level, in m."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Board = Annotated[str, typer.Argument(help="A board's id, or the start or end of it.")]
+Ports = Annotated[
+    list[str] | None,
+    typer.Option("--port", metavar="PORT", help="A device or a pyserial URL. Default: search."),
+]
+MinCoverage = Annotated[
+    float, typer.Option(min=0.5, max=1, callback=finite, help="The share of its daylight that a day needs.")
+]

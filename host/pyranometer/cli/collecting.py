@@ -1,0 +1,143 @@
+"""`run` and `pull`."""
+
+import signal
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pyranometer.archive import calibrations, dating, stations
+from pyranometer.archive.database import open_archive
+from pyranometer.cli.options import MaybeStationName, Ports
+from pyranometer.cli.output import note, warn
+from pyranometer.cli.progress import Bar
+from pyranometer.errors import PyranometerError
+from pyranometer.home import home_folder
+from pyranometer.solar.site import Station
+
+if TYPE_CHECKING:
+    from pyranometer.device.collector import Contact
+
+app = typer.Typer()
+
+BACKLOG_RECORDS = 1440
+
+_LOG_BYTES = 1 << 20
+_WAIT_FOR_DAEMON_S = 300
+
+
+@app.command()
+def run(
+    port: Ports = None,
+    home: Annotated[
+        Path | None, typer.Option(help="The data folder, for where the environment cannot name it.")
+    ] = None,
+) -> None:
+    """Collect from every board that is plugged in, until stopped."""
+    from pyranometer.device.daemon import Daemon, logger
+    from pyranometer.device.locks import sole_daemon
+
+    home = home or home_folder()
+    with sole_daemon(home), open_archive(home) as db, Bar("Collecting", BACKLOG_RECORDS) as bar:
+        _start_logging(home)
+        daemon = Daemon(db, home, port or [], bar)
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+            # nohup asks for SIGHUP to be ignored.
+            if hasattr(signal, name) and not (
+                name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+            ):
+                signal.signal(getattr(signal, name), lambda *_: daemon.request_stop())
+        logger.info("Collecting into %s. Stop with Ctrl-C.", home)
+        daemon.run()
+        logger.info("Stopped.")
+
+
+@app.command()
+def pull(
+    port: Ports = None,
+    station: MaybeStationName = None,
+    trust_clock: Annotated[
+        bool, typer.Option("--trust-clock", help="This computer's clock is right: overrule the board's.")
+    ] = False,
+) -> None:
+    """Collect once. --station deploys an unassigned board there, from its first record."""
+    from pyranometer.device.collector import collect
+    from pyranometer.device.link import Link
+    from pyranometer.device.locks import claimed
+    from pyranometer.device.ports import NO_BOARD, micropython_ports
+
+    home = home_folder()
+    with open_archive(home) as db:
+        site = stations.get_station(db, station) if station else None
+        ports = port or sorted(micropython_ports())
+        if not ports:
+            raise PyranometerError(NO_BOARD)
+        contacts, failures = [], []
+        for name in ports:
+            try:
+                with (
+                    claimed(home, name, _WAIT_FOR_DAEMON_S),
+                    closing(Link.open(name)) as link,
+                    Bar("Collecting", BACKLOG_RECORDS) as bar,
+                ):
+                    contact = collect(db, link, trust_clock=trust_clock, progress=bar)
+                    contacts.append((contact, link.ask("reading")))
+            except PyranometerError as error:
+                failures.append(str(error))
+        if site:
+            failures += _deploy_new(db, [contact.board for contact, _ in contacts], site)
+        for contact, reading in contacts:
+            report_contact(db, contact, reading)
+    if failures:
+        raise PyranometerError(" ".join(failures))
+
+
+def report_contact(db: sqlite3.Connection, contact: "Contact", reading: dict[str, Any]) -> None:
+    board = contact.board
+    print(f"Board {board}: {contact.new_records} new records.", *contact.changes, sep="\n")
+    print(
+        f"Now: Vo = {reading['signal_v']:.4f} V, Ip = {reading['current_ua']:.2f} µA, G = {reading['ghi_w_m2']:.1f} W/m²"
+    )
+    warn(*contact.warnings, *dating.caveats(board, dating.dated_runs(db, board)))
+    if not reading["calibration"]:
+        warn(f"Board {board} {calibrations.NOMINAL_CAVEAT}")
+    if not stations.deployments(db, board):
+        note(f"It is at no station yet: `pyranometer deploy {board} --station NAME`.")
+
+
+def _deploy_new(db: sqlite3.Connection, boards: list[str], station: Station) -> list[str]:
+    """Returns what went wrong."""
+    new = [board for board in boards if not stations.deployments(db, board)]
+    for board in set(boards) - set(new):
+        if (current := stations.deployments(db, board)[-1].station) != station:
+            warn(f"Board {board} stays at {current.name}. To move it, use `pyranometer deploy`.")
+    if len(new) > 1:
+        return [
+            f"{len(new)} boards are unassigned, so none was deployed. Their records are collected: use `pyranometer deploy`."
+        ]
+    for board in new:
+        with db:
+            stations.deploy(db, board, station, stations.FROM_FIRST_RECORD_S)
+        note(f"Board {board} is deployed at {station.name}, from its first record.")
+    return []
+
+
+def _start_logging(home: Path) -> None:
+    import logging
+    import sys
+    from logging.handlers import RotatingFileHandler
+
+    handlers: list[logging.Handler] = [
+        RotatingFileHandler(home / "daemon.log", maxBytes=_LOG_BYTES, backupCount=3, encoding="utf-8")
+    ]
+    if sys.stderr:  # pythonw has none
+        handlers.append(logging.StreamHandler())
+    logging.raiseExceptions = False  # a full disk must not turn each message into a traceback
+    logging.basicConfig(
+        level=logging.INFO,
+        format="%(asctime)s %(levelname)s %(message)s",
+        datefmt="%Y-%m-%dT%H:%M:%S%z",
+        handlers=handlers,
+    )

@@ -1,0 +1,57 @@
+"""Rendering the templates. Whatever goes into them is escaped."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from pyranometer.files.writing import replacing
+from pyranometer.report.plotting import data_url
+from pyranometer.report.table import Table
+
+
+@dataclass
+class Section:
+    """Its figures and tables are by file name, each with a caption."""
+
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
+    figures: dict[str, tuple[Figure, str]] = field(default_factory=dict)
+    tables: dict[str, tuple[Table, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    summary: list[str]
+    warnings: list[str]
+    sections: list[Section]
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def write_document(document: Document, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as partial:
+        partial.write_text(render("document.html", document=document), encoding="utf-8")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("pyranometer.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["data_url"] = data_url
+    environment.globals["version"] = version("pyranometer")
+    return environment
