@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from pyranometer.archive.database import open_archive
 from pyranometer.cli.main import main
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
@@ -53,3 +54,19 @@ def cli(capsys):
         return outcome
 
     return run
+
+
+@pytest.fixture
+def db(home):
+    with open_archive() as connection:
+        yield connection
+
+
+def pytest_sessionfinish(session):
+    """With FAIL_ON_SKIP set, only a test that needs something which cannot be installed may be skipped."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    skipped = reporter.stats.get("skipped", []) if reporter and os.environ.get("FAIL_ON_SKIP") else []
+    for report in skipped:
+        if "cannot run here" not in str(report.longrepr):
+            reporter.write_line(f"\nSkipped, though it could have run: {report.nodeid}")
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED

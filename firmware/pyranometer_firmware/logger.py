@@ -62,7 +62,8 @@ class Logger:
         # Without records there is nothing to lose by a reset, and it may clear the fault.
         if now_s - self._committed_s <= _GIVE_UP_S:
             self.clock.feed_watchdog()
-        self._rest()
+        if not self.stopping:
+            self._rest()
 
     def set_clock(self, unix_s: int, ms: int, trusted: bool) -> tuple[Anchor, int]:
         """Anchors the run to a host's time. Also returns how far ahead a DS3231 that disagrees is."""

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -75,7 +76,7 @@ def list_calibrations(board: Board, as_json: AsJson = False) -> None:
     standing = [entry for entry in history if not entry.withdrawn]
     drifts_pct = {
         later.id: 100 * (later.constant_w_m2_per_v / earlier.constant_w_m2_per_v - 1)
-        for earlier, later in zip(standing, standing[1:], strict=False)
+        for earlier, later in pairwise(standing)
     }
     if as_json:
         print_json(

@@ -117,7 +117,7 @@ def _store(
     )
     return [
         name,
-        *(f"  {line}" for line in contents.understood),
+        *(f"  {line.removeprefix(name + ': ')}" for line in contents.understood),
         *[f"  {outcome}"] * (not dry_run or number is None),
     ]
 

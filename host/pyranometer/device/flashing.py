@@ -15,7 +15,7 @@ from pyranometer.device.locks import claimed
 from pyranometer.device.ports import NO_BOARD, micropython_ports
 from pyranometer.errors import PyranometerError
 
-_PATIENCE_S = 90
+_PATIENCE_S = 180
 
 
 class Operator(Protocol):
@@ -95,8 +95,6 @@ def _stop_logger(db: sqlite3.Connection, link: Link, operator: Operator) -> None
     for warning in collect(db, link, progress=operator.progress).warnings:
         operator.tell(f"Warning: {warning}")
     link.ask("repl")
-    # Ctrl-C is heard only once main.py has ended.
-    time.sleep(1)
 
 
 def _patiently(attempt: Callable[[], Any], patience_s: float) -> Any:

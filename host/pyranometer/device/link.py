@@ -43,7 +43,7 @@ class Port(Protocol):
 
 
 class Link:
-    def __init__(self, port: Port, name: str, timeout_s: float = 2.0) -> None:
+    def __init__(self, port: Port, name: str, timeout_s: float = 1.5) -> None:
         self.port = port
         self.name = name
         self.timeout_s = timeout_s
@@ -77,14 +77,15 @@ class Link:
         return self._exchange(request)
 
     def _exchange(self, request: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        # Every attempt has the same id, so that a slow reply to an earlier one still counts.
+        self._request_id += 1
         silences = 0
         for _ in range(_GARBLED_ATTEMPTS):
-            self._request_id += 1
             message = request()
             try:
                 # The newline ends whatever half line the board is holding.
                 self.port.write(b"\n" + encode_frame({"id": self._request_id, **message}))
-                reply, garbled = self._await_reply()
+                reply, garbled = self._await_reply(self.timeout_s * (silences + 1))
             except PORT_ERRORS as error:
                 raise LinkError(
                     f"Lost {self.name} ({error}). Plug the board in again; nothing is lost."
@@ -103,9 +104,10 @@ class Link:
             "A new board needs `pyranometer flash` first."
         )
 
-    def _await_reply(self) -> tuple[dict[str, Any] | None, bool]:
+    def _await_reply(self, timeout_s: float) -> tuple[dict[str, Any] | None, bool]:
         """The reply, or else whether a damaged one was seen."""
-        deadline_s = time.monotonic() + self.timeout_s
+        began_s = time.monotonic()
+        deadline_s = began_s + timeout_s
         pending = b""
         garbled = False
         while time.monotonic() < deadline_s:
@@ -114,16 +116,28 @@ class Link:
                 time.sleep(0.001)
                 continue
             *lines, pending = (pending[-_LONGEST_LINE:] + data).split(b"\n")
+            is_busy = pending.startswith(b"@")
             for line in lines:
-                reply = decode_frame(line[max(line.find(b"@"), 0) :])
-                if reply is not None and reply.get("id") == self._request_id and "cmd" not in reply:
+                reply = self._reply_in(line)
+                if reply is not None and reply.get("id") == self._request_id:
                     return reply, False
-                self._refuse_other_version(line)
-                # Python's prompt echoes a request; that is no damaged reply.
-                if reply is None and b'"id"' in line and b'"cmd"' not in line:
+                if reply is None and line.count(b'":') >= 2 and b'"cmd"' not in line:
                     garbled = True
                     deadline_s = min(deadline_s, time.monotonic() + 0.05)
+                is_busy = is_busy or reply is not None
+            if is_busy:  # a reply is on its way, or earlier requests are still being answered
+                deadline_s = min(time.monotonic() + timeout_s, began_s + 10 * timeout_s)
         return None, garbled
+
+    def _reply_in(self, line: bytes) -> dict[str, Any] | None:
+        if line.startswith(b">>> @"):
+            raise NoAnswerError(
+                f"The board on {self.name} is at Python's prompt, not logging. A new board needs `pyranometer flash`; "
+                "a logger starts again when you unplug it and plug it in."
+            )
+        self._refuse_other_version(line)
+        message = decode_frame(line[max(line.find(b"@"), 0) :])
+        return None if message is None or "cmd" in message else message  # the second is our own echo
 
     def _refuse_other_version(self, line: bytes) -> None:
         version = frame_version(line)

@@ -49,10 +49,16 @@ _TIME_WORDS = re.compile(
 def fold(text: str) -> str:
     """Lower case, without accents or odd spaces and dashes: the form in which names are compared."""
     if not text.isascii():
+        text = text.replace("Â", "")  # left by UTF-8 that has been through a Windows code page
         text = unicodedata.normalize("NFKD", text.replace("µ", "u").replace("μ", "u").replace("º", "°"))
         text = "".join(sign for sign in text if unicodedata.category(sign) not in ("Mn", "Cf"))
         text = re.sub("[−–—‐]", "-", text)
     return " ".join(text.lower().split())
+
+
+def without_serial_numbers(label: str) -> str:
+    """HOBO loggers put theirs in each header."""
+    return re.sub(r"\(LGR S/N[^)]*\)?", "", label, flags=re.IGNORECASE)
 
 
 def is_missing(folded: str) -> bool:
@@ -68,6 +74,8 @@ def _is_data(cell: str) -> bool | None:
     folded = fold(cell)
     if is_missing(folded):
         return None
+    if re.search(r":\d\d.*,", folded):  # a time and a value that a comma should have parted
+        return False
     return (
         folded.rstrip(".") in MONTHS
         or _DATA.fullmatch(_TIME_WORDS.sub("", folded).strip(" -") or "x") is not None

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from pyranometer.files.cells import fold
+from pyranometer.files.cells import fold, without_serial_numbers
 
 WEATHER_VARIABLES = ("sunshine", "ghi", "tmax", "tmin", "rh", "cloud")
 
@@ -32,6 +32,7 @@ _ONLY_TIME_WORDS = _any(
     r"number num obs\w* record\w* measure\w* mess iso unix excel serial s seconds? y+ m+ d+ h+ ss hhmm \d+ zone and t z rtm"
 )
 _STATION = _any(r"station\w* stn site name estacion location locality town city wmo")
+_IDENTIFIER = _any(r"id no nr num number code index of the met weather nom de la")
 _NOT_A_VALUE = _any(r"flags? qc quality source status std\w* sd dev\w* error uncertainty samples count")
 _MAX, _MIN = _any(r"max\w* hi high\w* peak"), _any(r"min minim\w* mini lo low\w*")
 _TEMPERATURE = _any(r"temp\w* t air_t\w* tair ta")
@@ -57,7 +58,7 @@ _CLOUD = _any(r"cloud\w* nub\w* nebul\w* bewolk\w* bedeckung\w* o[ck]tas? cc")
 @lru_cache(maxsize=2048)
 def words(label: str) -> str:
     """A header as plain words, without a logger's serial numbers."""
-    label = re.sub(r"\(LGR S/N[^)]*\)?", "", label, flags=re.IGNORECASE)
+    label = without_serial_numbers(label)
     label = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", label)
     return " ".join(re.findall(r"[a-z]+|\d+", fold(label)))
 
@@ -79,8 +80,10 @@ def time_role(label: str) -> str | None:
 
 
 def names_a_station(label: str) -> bool:
+    """True of "Station name", and not of "Station pressure"."""
     return (
-        bool(_STATION.search(words(label))) and not time_role(label) and not _NOT_A_VALUE.search(words(label))
+        bool(_STATION.search(words(label)))
+        and not _IDENTIFIER.sub("", _STATION.sub("", words(label))).strip()
     )
 
 

@@ -226,7 +226,7 @@ def _candidates(table: Table, indices: list[int], kind: str) -> list[int]:
 def _unit(table: Table, index: int, options: ReadOptions) -> Unit:
     label = table.labels[index]
     known = units.names_of(units.POWER, units.ENERGY, units.VOLTAGE)
-    if options.unit and not (unit := units.unit_in(options.unit[0].replace("UV", "uV"), *_KINDS)):
+    if options.unit and not (unit := units.unit_in(options.unit[0], *_KINDS)):
         raise FileError(f"--unit {options.unit[0]} is not known. Choose from {known}.")
     if not options.unit:
         unit = units.unit_in(label, *_KINDS) or units.unit_in(next(iter(table.sampled(index)), ""), *_KINDS)

@@ -188,7 +188,7 @@ def _from_parts(cells: dict[str, list[str]]) -> Stamps:
         )
 
     def number(year: int, month: int, day: int, doy: int) -> float | None:
-        first = day_number(full_year(year), month, day)
+        first = day_number(full_year(year), month, day) if year >= 0 else None
         return first + doy - 1 if first is not None and 1 <= doy <= 365 + (year % 4 == 0) else None
 
     codes, distinct = pd.factorize(pd.MultiIndex.from_frame(parts.fillna(-1).clip(upper=9999).astype(int)))

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from operator import itemgetter
 from pathlib import Path
 
@@ -229,7 +229,7 @@ def _header_rows(above: list[list[str]], filled: int) -> list[list[str]]:
 
 def _headers(rows: list[list[str]], width: int) -> list[list[str]]:
     padded = [[cell.lstrip("#").strip() for cell in cells] + [""] * (width - len(cells)) for cells in rows]
-    for upper, lower in zip(padded, padded[1:], strict=False):
+    for upper, lower in pairwise(padded):
         for index in range(1, width):  # a merged cell stands over its "max" and its "min"
             if not upper[index] and re.match(r"max|min|mean", fold(lower[index])):
                 upper[index] = upper[index - 1]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from pyranometer.files.calendar_text import ORDERS, parse_clock, parse_day, split_stamp
 from pyranometer.files.cells import month_number
@@ -80,7 +81,7 @@ def _written_dates(table: Table, named: dict[str, list[int]]) -> TimeColumns:
     dates = [
         index
         for index in range(len(table.labels))
-        if _mostly(table, index, lambda cell: _is_date(cell, index in may_be_numbers))
+        if _mostly(table, index, partial(_is_date, is_named=index in may_be_numbers))
     ]
     if not dates:
         return {}

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from pyranometer.files.cells import fold
+from pyranometer.files.cells import fold, without_serial_numbers
 from pyranometer.files.opening import FileError
 
 POWER, ENERGY, VOLTAGE, LIGHT = "power", "energy", "voltage", "light"
@@ -57,16 +57,14 @@ BY_NAME = {unit.name: unit for unit in UNITS}
 
 def unit_in(text: str, *kinds: str) -> Unit | None:
     """The unit, of one of these kinds, that a header or an option spells."""
-    folded = (
-        fold(re.sub(r"\(LGR S/N[^)]*\)?", "", text, flags=re.IGNORECASE)).replace("_", " ").replace("â", "")
-    )
+    folded = fold(without_serial_numbers(text)).replace("_", " ")
+    if len(folded) > 2:  # a header that begins with "UV" is about ultraviolet light
+        folded = re.sub(r"^(hi )?uv\b", "", folded)
     for unit in UNITS:
         if unit.kind in kinds and re.search(
             rf"(?:(?<![a-z])|(?=%))(?:{unit.pattern})(?:(?![a-z])|(?=d(?:ay)?\b))", folded
         ):
-            # "UV" by itself is ultraviolet.
-            if unit.name != "µV" or (not re.match(r"(hi )?uv\b(?!$)", folded) and text.strip() != "UV"):
-                return unit
+            return unit
     return None
 
 

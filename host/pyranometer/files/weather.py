@@ -214,7 +214,7 @@ def _lone_column(
     if given := next(unnamed_variables, None):
         return {
             _known(given, f"--variable {given}"): _Column(
-                free[0], " ".join(table.titles + [table.labels[free[0]]])
+                free[0], " ".join([*table.titles, table.labels[free[0]]])
             )
         }
     for texts in (about[:-2], about[-2:-1], about[-1:]):

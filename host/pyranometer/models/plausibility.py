@@ -61,6 +61,9 @@ def _suits_better(table: pd.DataFrame, flipped: pd.DataFrame, latitude_deg: floa
         table
     ):
         return True
+    if np.isfinite(scatter(table)):
+        return False
+    # Without radiation to judge by, summer should at least be the warm season.
     warmth = table["tmax_c"].dropna()
     return (
         abs(latitude_deg) > 23

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyranometer.errors import PyranometerError
-from pyranometer.models.catalogue import CATALOGUE, INPUTS
+from pyranometer.models.catalogue import CATALOGUE, INPUTS, LOCAL_MODEL
 from pyranometer.models.fitting import clearness, fit_model, given_fit, usable
 from pyranometer.models.model import Model, Place, Values
 from pyranometer.models.observations import DESCRIPTIONS, MEASURED, Observations
@@ -129,8 +129,6 @@ def _simplest_as_good(table: pd.DataFrame, held_out: dict[str, Values], folds: n
         # With few months the standard error is so wide that it would excuse anything.
         return bool(ratio <= 1 + _MEANINGLESS or (excess.mean() <= excess.sem() and ratio <= 1.25))
 
-    return (
-        table[table["model"].map(is_as_good)]
-        .sort_values("fitted_coefficients", kind="stable")["model"]
-        .iloc[0]
-    )
+    good = table[table["model"].map(is_as_good)]
+    simplest = good["model"][good["fitted_coefficients"] == good["fitted_coefficients"].min()].tolist()
+    return LOCAL_MODEL if LOCAL_MODEL in simplest else simplest[0]

@@ -43,7 +43,7 @@ def write_certificate(result: Result, path: Path) -> None:
         fit.figures["zenith"] = _residuals(result, by_time=False), "Residuals against the sun's zenith angle."
     fit.figures["time"] = (
         _residuals(result, by_time=True),
-        "Residuals against time. Those beyond the axis are drawn at its edge.",
+        "Residuals against time. Any beyond ±20 % are drawn at that limit.",
     )
     rejected = Section(
         "What was left out",

@@ -19,9 +19,9 @@ from pyranometer.models.ranking import Ranking
 from pyranometer.report.plotting import BLUE, GREY, INK, IRRADIANCE, ORANGE, add_legend, new_figure, use_dates
 from pyranometer.solar.site import Measurements
 
-_LINES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), "-")
-_MARKERS = ("s", "^", "v", "D", "x", "+")
-_COLOURS = (BLUE, ORANGE, "#2e7d32", "#8e24aa", GREY, "#b71c1c")
+_LINES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), "-", (0, (1, 3)))
+_MARKERS = ("s", "^", "v", "D", "x", "+", "*")
+_COLOURS = (BLUE, ORANGE, "#2e7d32", "#8e24aa", GREY, "#b71c1c", "#00838f")
 _MOST_LABELLED_MONTHS = 24
 _SOLAR_TIME = "Mean solar time (h)"
 _MEAN_IRRADIANCE = "Monthly mean irradiance (W/m²)"

@@ -126,7 +126,8 @@ def _add_comparison(report: Document, study: Study, result: Comparison, conventi
     if local:
         a, b = local.coefficients.values()
         report.summary.append(
-            f"A line fitted to this site, K = {a:.3f} {'+' if b >= 0 else '−'} {abs(b):.3f} S/S0, has an RMSE of {local.statistics.rmse_pct or 0:.1f} %."
+            f"A line fitted to this site, K = {a:.3f} {'+' if b >= 0 else '−'} {abs(b):.3f} S/S0, has an RMSE of "
+            f"{local.statistics.rmse_pct or 0:.1f} %. {wording.reassurance(result, local)}"
         )
     section.figures["measured-against-estimated"] = (
         figures.measured_against_estimated(both),

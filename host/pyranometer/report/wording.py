@@ -34,13 +34,19 @@ def comparison(result: Comparison, local: Comparison | None) -> list[str]:
         )
     if local:
         lines.append(coefficients(local))
-        published_pct, local_pct = result.statistics.rmse_pct or 0, local.statistics.rmse_pct or 0
-        if published_pct > max(2 * local_pct, 10):
-            lines.append(
-                f"The RMSE of {result.model} is {published_pct:.0f} %, and that of a line fitted here {local_pct:.0f} %. Published "
-                "coefficients do not suit every climate, so this alone is no sign of a faulty sensor."
-            )
+        lines.append(reassurance(result, local))
     return [line for line in (*lines, f"Errors are {result.statistics.convention}.") if line]
+
+
+def reassurance(result: Comparison, local: Comparison) -> str:
+    """A sentence for where a published model does far worse than a local fit, else nothing."""
+    published_pct, local_pct = result.statistics.rmse_pct or 0, local.statistics.rmse_pct or 0
+    if published_pct <= max(2 * local_pct, 10):
+        return ""
+    return (
+        f"Published coefficients do not suit every climate: an RMSE of {published_pct:.0f} % against {local_pct:.0f} % "
+        "for a line fitted here is by itself no sign of a faulty sensor."
+    )
 
 
 def ranking(result: Ranking) -> list[str]:
@@ -54,7 +60,7 @@ def ranking(result: Ranking) -> list[str]:
     for name, reason in result.skipped.items():
         by_reason.setdefault(reason, []).append(name)
     return [
-        f"Recommended: {result.recommended}, as {why}.",
+        f"The recommended model is {result.recommended}, as {why}.",
         f"All were scored on the same {result.months} months, with {result.validation}.",
         *(f"Skipped {', '.join(names)}: {reason}." for reason, names in by_reason.items()),
     ]

@@ -67,7 +67,7 @@ def summarise_days(
                 .round(1)
                 .tolist(),
                 "night_w_m2": np.median(night_w_m2) if len(night_w_m2) >= 60 else np.nan,
-                "night_light_min": int((night_w_m2 > _NIGHT_LIGHT_W_M2).sum()),
+                "night_light_min": _lit_minutes(night_w_m2),
                 "noon_offset_min": offsets_min.get(day, np.nan),
                 "clear_index": clear_indices[day],
                 **{f"{level.name.lower()}_min": minutes[day] for level, minutes in flagged.items()},
@@ -95,6 +95,12 @@ def _merge(sources: Sequence[Source], start_s: int, count: int) -> tuple[NDArray
         raw = np.where(np.isnan(raw), to_minutes(*grid, unmarked, start_s, size)[0], raw)
     shape = (count, _MINUTES)
     return usable.reshape(shape), covered.reshape(shape), raw.reshape(shape), coarse.reshape(shape)
+
+
+def _lit_minutes(night_w_m2: NDArray) -> int:
+    """Judged by quarter hours, as with a small Rf single minutes are that noisy."""
+    quarters_w_m2 = night_w_m2[: len(night_w_m2) // 15 * 15].reshape(-1, 15).mean(axis=1)
+    return 15 * int((quarters_w_m2 > _NIGHT_LIGHT_W_M2).sum())
 
 
 def _flagged_minutes(sources: Sequence[Source], level: Quality, start_s: int, count: int) -> list[float]:

@@ -1,0 +1,58 @@
+"""Synthetic skies, built on pvlib's solar position and not on the product's own."""
+
+import numpy as np
+import pandas as pd
+import pvlib
+
+BAUCHI = (10.3167, 9.8333)
+LYNGBY = (55.79064, 12.52505)
+
+
+def unix_s(text):
+    return pd.Timestamp(text, tz="UTC").timestamp()
+
+
+def sun(ends, site):
+    """Elevation in degrees, and extraterrestrial horizontal irradiance, in the middle of each minute."""
+    middles = (ends - pd.Timedelta("30s")).as_unit("ns")
+    elevation_deg = pvlib.solarposition.ephemeris(middles, *site)["elevation"].to_numpy()
+    normal_w_m2 = 1367 * (1 + 0.033 * np.cos(2 * np.pi * ends.day_of_year.to_numpy() / 365))
+    return elevation_deg, normal_w_m2 * np.maximum(np.sin(np.radians(elevation_deg)), 0)
+
+
+def minutes(start, days):
+    return pd.date_range(start, periods=round(days * 1440) + 1, freq="min", tz="UTC")[1:]
+
+
+def steady_sky(start, days, site=BAUCHI, clearness=0.6):
+    ends = minutes(start, days)
+    return pd.Series(clearness * sun(ends, site)[1], ends)
+
+
+def cloudy_sky(start, days, site=BAUCHI, seed=0):
+    """With twilight, and cloud that changes by the minute, the hour and the day."""
+    ends, random = minutes(start, days), np.random.default_rng(seed)
+    elevation_deg, horizontal_w_m2 = sun(ends, site)
+    weather = sum(
+        size
+        * np.interp(
+            np.arange(len(ends)) / length,
+            np.arange(len(ends) // length + 2),
+            random.normal(size=len(ends) // length + 2),
+        )
+        for length, size in ((1440, 1.0), (120, 0.8), (6, 0.5))
+    )
+    clearness = 0.15 + 0.6 / (1 + np.exp(-1 - 1.5 * weather))
+    twilight_w_m2 = 10 * np.exp(0.9 * np.minimum(elevation_deg, 0))
+    return pd.Series(clearness * (horizontal_w_m2 + twilight_w_m2), ends)
+
+
+def real_sky(shared_data, month):
+    return pd.read_csv(
+        shared_data / "sky" / f"dtu_2016_{month}.csv", index_col=0, parse_dates=True
+    ).tz_localize("UTC")
+
+
+def write_series(path, values, name="ghi_w_m2"):
+    values.rename(name).rename_axis("time").to_csv(path, float_format="%.7g")
+    return path
