@@ -1,15 +1,13 @@
 import os
 from dataclasses import dataclass
 from json import loads
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from pyranometer.archive.database import open_archive
 from pyranometer.cli.main import main
-
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+from support.skies import SHARED_DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

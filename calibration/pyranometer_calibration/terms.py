@@ -50,10 +50,10 @@ def fit_terms(
     names: Sequence[str], values: pd.DataFrame, plain_w_m2: NDArray, reference_w_m2: NDArray
 ) -> tuple[float, tuple[Term, ...]]:
     """Least squares in W/m². Temperature gets no square, as a few weeks span too little of it."""
-    bare = [
-        Term(name, *map(float, values[name].quantile([0.005, 0.995])), float(values[name].mean()))
-        for name in names
-    ]
+    bare = []
+    for name in names:
+        low, high = values[name].quantile([0.005, 0.995])
+        bare.append(Term(name, float(low), float(high), float(values[name].mean())))
     columns = [np.ones(len(values))]
     for term in bare:
         departure = term.departure(values[term.variable].to_numpy(dtype=float))

@@ -44,7 +44,7 @@ class Hardware:
         return os.urandom(6).hex()
 
     def ticks_ms(self) -> int:
-        return time.ticks_ms()  # type: ignore[return-value]
+        return time.ticks_ms()
 
     def start_watchdog(self, timeout_ms: int) -> None:
         self._watchdog = machine.WDT(timeout=timeout_ms)

@@ -69,7 +69,11 @@ class Log:
         return self._flash.size(self._path(first_seq))
 
     def read_segment(self, first_seq: int, offset: int, length: int) -> bytes:
-        return self._flash.read(self._path(first_seq), offset, length)
+        """What littlefs cannot read counts as absent, so that it does not bar the way to the rest."""
+        try:
+            return self._flash.read(self._path(first_seq), offset, length)
+        except OSError:
+            return b""
 
     def capacity_bytes(self) -> int:
         """What the log is sure to hold once it is full."""
@@ -87,17 +91,29 @@ class Log:
         data = self.chunk.to_bytes()
         if data != self.saved_chunk:
             self.save()  # or a power cut would reopen a shorter chunk than the one sealed
-        size = self.segment_size(self.segments[-1]) if self.segments else SEGMENT_BYTES
-        # A power cut may have come between sealing this chunk and opening the next.
-        if not self.segments or self.read_segment(self.segments[-1], max(size - len(data), 0), -1) != data:
-            first_seq = self.chunk.first_seq
-            if size + len(data) > SEGMENT_BYTES and first_seq not in self.segments:
-                self._make_room()
-                self._flash.append(self._path(first_seq), data)
-                self.segments.append(first_seq)
-            else:
-                self._flash.append(self._path(self.segments[-1]), data)
+        self._make_room()
+        if not self._append_to_newest(data):
+            self._flash.append(self._path(self.chunk.first_seq), data)
+            if self.chunk.first_seq not in self.segments:
+                self.segments.append(self.chunk.first_seq)
         self.chunk = ChunkWriter(self.chunk.next_seq)
+
+    def _append_to_newest(self, data: bytes) -> bool:
+        """False if a new segment is needed: there is none, or it is full or damaged."""
+        if not self.segments:
+            return False
+        newest = self.segments[-1]
+        size = self.segment_size(newest)
+        # A power cut may have come between sealing this chunk and opening the next.
+        if self.read_segment(newest, max(size - len(data), 0), len(data)) == data:
+            return True
+        if size + len(data) > SEGMENT_BYTES:
+            return False
+        try:
+            self._flash.append(self._path(newest), data)
+        except OSError:
+            return False
+        return True
 
     def _make_room(self) -> None:
         self._free_blocks = None

@@ -2,12 +2,12 @@ import sqlite3
 from pathlib import Path
 
 import pytest
-from support.field import DAY_S, deploy, new_board, run_for, visit
-from support.skies import BAUCHI, steady_sky
 
 from pyranometer.archive import database
 from pyranometer.archive.database import open_archive
 from pyranometer.archive.schema import MIGRATIONS
+from support.field import DAY_S, deploy, new_board, run_for, visit
+from support.skies import BAUCHI, steady_sky
 
 
 def test_a_migration_keeps_the_data_and_a_failed_one_changes_nothing(cli, mocker):

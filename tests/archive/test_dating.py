@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from support.field import BOARD, DAY_S, all_records, cut_power, deploy, new_board, rows, run_for, runs, visit
 from support.skies import BAUCHI, LYNGBY, cloudy_sky, real_sky, unix_s
 

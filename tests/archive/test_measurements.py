@@ -1,10 +1,10 @@
 """Whatever is cached must follow every change behind it."""
 
 import pytest
-from support.field import BOARD, DAY_S, cut_power, deploy, new_board, rows, run_for, runs, visit
-from support.skies import BAUCHI, cloudy_sky, write_series
 
 from pyranometer.archive import measurements
+from support.field import BOARD, DAY_S, cut_power, deploy, new_board, rows, run_for, runs, visit
+from support.skies import BAUCHI, cloudy_sky, write_series
 
 SKY = cloudy_sky("2024-02-27", 8)
 

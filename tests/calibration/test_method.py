@@ -4,10 +4,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from support.skies import BAUCHI, cloudy_sky, steady_sky, sun
 
 from pyranometer_calibration import Calibration, CalibrationError, Settings, calibrate
 from pyranometer_calibration.uncertainty import scatter_pct
+from support.skies import BAUCHI, cloudy_sky, steady_sky, sun
 
 CONSTANT = 5088
 RANDOM = np.random.default_rng(0)

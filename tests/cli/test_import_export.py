@@ -3,11 +3,11 @@ import io
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
-from support.field import DAY_S, deploy, new_board, rows, run_for, visit
-from support.skies import BAUCHI, cloudy_sky, write_series
 
 from pyranometer import read_series, read_weather
 from pyranometer.files.writing import write_table
+from support.field import DAY_S, deploy, new_board, rows, run_for, visit
+from support.skies import BAUCHI, cloudy_sky, write_series
 
 SKY = cloudy_sky("2024-03-01", 2)
 

@@ -2,8 +2,6 @@ import random
 import sqlite3
 
 import pytest
-from support.field import BOARD, DAY_S, all_records, deploy, new_board, run_for, runs, visit
-from support.skies import BAUCHI, cloudy_sky
 
 from pyranometer.archive import boards
 from pyranometer.archive.database import explain_failure, open_archive
@@ -14,6 +12,8 @@ from pyranometer.simulator.parts import MemoryFlash
 from pyranometer_firmware import commands
 from pyranometer_firmware.codec import decode_chunk, find_chunks
 from pyranometer_firmware.frames import encode_frame
+from support.field import BOARD, DAY_S, all_records, deploy, new_board, run_for, runs, visit
+from support.skies import BAUCHI, cloudy_sky
 
 SKY = cloudy_sky("2024-03-01", 30)
 
@@ -134,7 +134,12 @@ def test_overwritten_records_are_reported_exactly(db):
         f"Records 1440 to {oldest - 1} ({oldest - 1440} minutes) were overwritten before this archive collected them."
     ]
     assert board_status(db, BOARD, board.hardware.unix_s)["losses"] == [
-        {"first_seq": 1440, "records": oldest - 1440, "cause": "overwritten"}
+        {
+            "first_seq": 1440,
+            "records": oldest - 1440,
+            "cause": "overwritten",
+            "after": "2024-03-02T00:00:00+00:00",
+        }
     ]
 
 

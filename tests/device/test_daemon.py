@@ -2,14 +2,14 @@ import logging
 from types import SimpleNamespace
 
 import pytest
-from support.field import DAY_S, new_board, run_for, runs
-from support.skies import steady_sky
 
 from pyranometer.archive.database import open_archive
 from pyranometer.device import ports
 from pyranometer.device.daemon import Daemon
 from pyranometer.device.link import Link
 from pyranometer.device.locks import claimed
+from support.field import DAY_S, new_board, run_for, runs
+from support.skies import steady_sky
 
 
 class Mute:

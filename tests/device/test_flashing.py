@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import struct
 from hashlib import sha256
 from types import SimpleNamespace
@@ -37,6 +38,7 @@ class Prompt:
             "sys": SimpleNamespace(
                 implementation=SimpleNamespace(version=version, _machine="Raspberry Pi Pico with RP2040")
             ),
+            "machine": SimpleNamespace(mem32={}),
             "open": lambda path, mode: SimpleNamespace(
                 read=lambda size: (root / path.lstrip("/")).read_bytes()[:size]
             ),
@@ -44,7 +46,7 @@ class Prompt:
 
     def exec(self, code):
         self._count()
-        exec(code.replace("import os, sys", "").replace("import sys", ""), self._names)
+        exec(re.sub(r"import (os, sys|sys|machine; )", "", code), self._names)
 
     def eval(self, code):
         return eval(code, self._names)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import Workbook
-from support.skies import BAUCHI, cloudy_sky, write_series
 
 from pyranometer import PyranometerError, ReadOptions, read_series
 from pyranometer.files import opening
+from support.skies import BAUCHI, cloudy_sky, write_series
 
 ENDS = pd.date_range("2024-03-13 23:50", periods=3, freq="10min", tz="UTC")
 VALUES = [0.5, 812.25, 1023.0]

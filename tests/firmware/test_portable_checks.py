@@ -5,6 +5,7 @@ import subprocess
 from importlib import import_module
 
 import pytest
+
 from support.micropython import PORTABLE, micropython
 
 

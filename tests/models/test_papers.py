@@ -9,6 +9,7 @@ from scipy import stats
 
 import pyranometer
 from pyranometer import Weather, estimate, read_weather, statistics
+from pyranometer.solar.daylight import day_length_h, extraterrestrial_mj_m2
 
 BAUCHI_FILE = Path(pyranometer.__file__).parent / "data" / "bauchi.csv"
 BAUCHI = ("--lat", 10.3167, "--weather", BAUCHI_FILE)
@@ -175,12 +176,12 @@ def test_estimates_for_niger(cli, shared_data):
         "fao56",
         "--json",
     ).json
-    year = next(year for year in result["years"] if year["valid"])
-    assert year["total_kwh_m2"] == pytest.approx(
-        sum(
-            month["total_kwh_m2"]
-            for month in result["months"]
-            if month["month"].startswith(str(year["year"]))
-        )
+    days = pd.read_csv(shared_data / "daily" / "daily_niger_raw.csv").query(
+        "Name == 'Zinder' and year == 1970"
     )
-    assert 1900 < year["total_kwh_m2"] < 2400  # the Sahel's usual range
+    daily_mj_m2 = (0.25 + 0.5 * days["sunh"] / day_length_h(13.8, days["doy"])) * extraterrestrial_mj_m2(
+        13.8, days["doy"]
+    )
+    year = next(year for year in result["years"] if year["year"] == 1970)
+    assert year["total_kwh_m2"] == pytest.approx(365 * daily_mj_m2.mean() / 3.6, rel=0.002)
+    assert any(year["total_kwh_m2"] is None and year["reason"] for year in result["years"])

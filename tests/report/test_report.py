@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from PIL import Image
-from support.skies import BAUCHI, cloudy_sky, write_series
 
 import pyranometer
+from support.skies import BAUCHI, cloudy_sky, write_series
 
 BAUCHI_FILE = Path(pyranometer.__file__).parent / "data" / "bauchi.csv"
 

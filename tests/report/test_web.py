@@ -4,11 +4,11 @@ import time
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
+
+from pyranometer.report.web import create_app
 from support.field import DAY_S, deploy, new_board, run_for, visit
 from support.processes import started
 from support.skies import BAUCHI, cloudy_sky
-
-from pyranometer.report.web import create_app
 
 NAME = '<img src=x onerror="window.hit=1"> & </title><script>window.hit=1</script> `a/b?c#d'
 

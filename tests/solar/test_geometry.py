@@ -4,7 +4,7 @@ import pvlib
 import pytest
 
 from pyranometer.solar.completeness import why_provisional
-from pyranometer.solar.daylight import day_length_h, extraterrestrial_mj_m2
+from pyranometer.solar.daylight import day_length_h, equation_of_time_s, extraterrestrial_mj_m2
 from pyranometer.solar.position import sun_at
 
 
@@ -18,6 +18,12 @@ def test_the_papers_h0_is_that_of_each_months_last_day():
     assert extraterrestrial_mj_m2(10.3167, [334, 365, 31, 59, 90]) == pytest.approx(
         [31.31, 30.97, 32.96, 35.59, 37.61], abs=0.06
     )
+
+
+def test_the_equation_of_time_agrees_with_pvlib():
+    days = pd.date_range("2024-01-01 12:00", "2025-12-31", freq="5D", tz="UTC")
+    expected_s = 60 * pvlib.solarposition.get_solarposition(days, 0, 0)["equation_of_time"]
+    assert np.abs(equation_of_time_s(days.day_of_year) - expected_s).max() < 75
 
 
 def test_poles_and_equator():

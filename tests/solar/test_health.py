@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from support.field import deploy, new_board, run_for, visit
 from support.skies import LYNGBY, real_sky, write_series
 

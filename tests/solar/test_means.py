@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.field import rows
-from support.skies import BAUCHI, LYNGBY, cloudy_sky, real_sky, steady_sky, write_series
 
 from pyranometer.solar.minutes import to_minutes
+from support.field import rows
+from support.skies import BAUCHI, LYNGBY, cloudy_sky, real_sky, steady_sky, write_series
 
 
 @pytest.fixture

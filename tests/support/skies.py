@@ -1,9 +1,12 @@
 """Synthetic skies, built on pvlib's solar position and not on the product's own."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pvlib
 
+SHARED_DATA = Path(__file__).parents[3] / "shared" / "data"
 BAUCHI = (10.3167, 9.8333)
 LYNGBY = (55.79064, 12.52505)
 

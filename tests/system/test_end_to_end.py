@@ -11,6 +11,7 @@ from contextlib import closing
 import pandas as pd
 import pytest
 import serial
+
 from support.field import rows
 from support.micropython import PORTABLE, micropython
 from support.processes import COMMAND, eventually, started

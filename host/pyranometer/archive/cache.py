@@ -5,7 +5,7 @@ The cache is a file of its own: it can be deleted at any time, and filling it ne
 
 import json
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from functools import cache
 from hashlib import sha256
@@ -27,7 +27,9 @@ def remembered(db: sqlite3.Connection, key: str, inputs: object, derive: Callabl
     return remembered_all(db, {key: (inputs, derive)})[0]
 
 
-def remembered_all(db: sqlite3.Connection, tasks: dict[str, tuple[object, Callable[[], Any]]]) -> list[Any]:
+def remembered_all(
+    db: sqlite3.Connection, tasks: Mapping[str, tuple[object, Callable[[], Any]]]
+) -> list[Any]:
     path = folder_of(db) / CACHE_NAME
     stamps = {key: _fingerprint(inputs) for key, (inputs, _) in tasks.items()}
     texts = _load(path, stamps)

@@ -108,9 +108,7 @@ def stored_weather(db: sqlite3.Connection, station: Station) -> list[Weather]:
     for each in imports_at(db, station, WEATHER):
         (packed,) = db.execute("SELECT data FROM import_blocks WHERE import = ?", (each.id,)).fetchone()
         document = json.loads(zlib.decompress(packed))
-        table = pd.read_csv(
-            io.StringIO(document["csv"]), index_col="date", parse_dates=True, float_precision="round_trip"
-        )
+        table = pd.read_csv(io.StringIO(document["csv"]), index_col="date", parse_dates=True)
         understood = [f"Weather: {each.file_name}, stored with the station"]
         found.append(Weather(table, document["period"], understood, [], document["sunshine_is_derived"]))
     return found

@@ -68,6 +68,10 @@ def measurements(data: StationData, min_coverage: float = DEFAULT_MIN_COVERAGE) 
         for entry in calibrations.standing(data.db, board)
         if [board, entry.id] in used
     ]
+    if described:
+        described.append(
+            "A calibration's uncertainty carries over in full to every mean: averaging does not reduce it."
+        )
     if data.imports:
         described.append("Imported series are taken as their logger calibrated them.")
     return Measurements(

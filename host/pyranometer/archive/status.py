@@ -55,7 +55,7 @@ def board_status(db: sqlite3.Connection, board: str, now_s: float) -> dict[str, 
         else None,
         "settings": boards.describe_settings(held),
         "settings_pending": any(held.get(key) != value for key, value in wanted.items()),
-        "losses": _losses(db, board),
+        "losses": _losses(db, board, runs),
     }
     return status | {"warnings": _board_warnings(status) + dating.caveats(board, runs)}
 
@@ -129,14 +129,24 @@ def _latest(db: sqlite3.Connection, board: str, runs: list[DatedRun], now_s: flo
     }
 
 
-def _losses(db: sqlite3.Connection, board: str) -> list[dict[str, Any]]:
+def _losses(db: sqlite3.Connection, board: str, runs: list[DatedRun]) -> list[dict[str, Any]]:
+    """`after` is the time of the last record before each loss, where there is one and it is dated."""
     rows = db.execute(
-        "SELECT first_seq, losses.next_seq, cause FROM losses JOIN logs ON id = log WHERE board = ? ORDER BY log, first_seq",
+        "SELECT losses.first_seq, losses.next_seq, cause, losses.log, last_boot, last_end_s FROM losses "
+        "JOIN logs ON id = losses.log "
+        "LEFT JOIN chunks ON chunks.log = losses.log AND chunks.next_seq = losses.first_seq "
+        "WHERE board = ? ORDER BY losses.log, losses.first_seq",
         (board,),
     )
+    dated = {(each.run.log, each.run.boot): each for each in runs if each.knots}
     return [
-        {"first_seq": first_seq, "records": next_seq - first_seq, "cause": cause}
-        for first_seq, next_seq, cause in rows
+        {
+            "first_seq": first_seq,
+            "records": next_seq - first_seq,
+            "cause": cause,
+            "after": _iso(dated[log, boot].unix_s(end_s)) if (log, boot) in dated else None,
+        }
+        for first_seq, next_seq, cause, log, boot, end_s in rows
     ]
 
 
@@ -144,6 +154,7 @@ def _board_warnings(status: dict[str, Any]) -> list[str]:
     board, days_left = status["board"], status["days_left"]
     notes = [
         logs.describe_loss(loss["first_seq"], loss["first_seq"] + loss["records"], loss["cause"])
+        + (f" They followed {loss['after']}." if loss["after"] else "")
         for loss in status["losses"]
     ]
     if status["station"] is None:

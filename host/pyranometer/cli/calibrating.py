@@ -141,14 +141,8 @@ def calibrate(
         first_s, last_s = parse_period_s(start or "1900-01-01", end or "2200-01-01", zone)
         signal_v = own.values[(own.ends_s > first_s) & (own.ends_s <= last_s)]
         try:
-            result = library.calibrate(
-                signal_v,
-                reference_w_m2,
-                site and site.latitude_deg,
-                site and site.longitude_deg,
-                temp_c=own.temp_c,
-                settings=settings,
-            )  # type: ignore[arg-type]
+            place = (site.latitude_deg, site.longitude_deg) if site else (None, None)
+            result = library.calibrate(signal_v, reference_w_m2, *place, temp_c=own.temp_c, settings=settings)
         except library.CalibrationError as error:
             raise PyranometerError(str(error)) from error
         result.calibration.details["instruments"] = {
@@ -201,7 +195,7 @@ def convert(
 
 def applied_message(board: str, entry: calibrations.Entry) -> str:
     since = show_instant(entry.since_s) if entry.since_s else "its first record"
-    return f"Board {board} has {entry.describe()}, from {since}. Its past is recomputed, and it gets k and V0 at the next contact."
+    return f"Board {board} has {entry.describe()}, from {since}. Records since then are recomputed, and it gets k and V0 at the next contact."
 
 
 def _listed(value: str | None) -> list[str]:

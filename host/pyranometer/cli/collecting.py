@@ -10,6 +10,7 @@ import typer
 
 from pyranometer.archive import calibrations, dating, stations
 from pyranometer.archive.database import open_archive
+from pyranometer.archive.status import station_status
 from pyranometer.cli.options import MaybeStationName, Ports
 from pyranometer.cli.output import note, warn
 from pyranometer.cli.progress import Bar
@@ -103,7 +104,9 @@ def report_contact(db: sqlite3.Connection, contact: "Contact", reading: dict[str
     warn(*contact.warnings, *dating.caveats(board, dating.dated_runs(db, board)))
     if not reading["calibration"]:
         warn(f"Board {board} {calibrations.NOMINAL_CAVEAT}")
-    if not stations.deployments(db, board):
+    if history := stations.deployments(db, board):
+        warn(*station_status(db, history[-1].station)["warnings"])
+    else:
         note(f"It is at no station yet: `pyranometer deploy {board} --station NAME`.")
 
 

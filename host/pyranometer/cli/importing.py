@@ -8,6 +8,7 @@ import typer
 
 from pyranometer.archive import imports, stations
 from pyranometer.archive.database import open_archive
+from pyranometer.archive.status import station_status
 from pyranometer.cli.options import StationName
 from pyranometer.cli.output import print_table, warn
 from pyranometer.cli.reading import reads_files
@@ -58,6 +59,8 @@ def import_files(
             )
             if dry_run:
                 db.rollback()
+        if files and not dry_run:
+            warn(*station_status(db, site)["warnings"])
     print(*lines, *["This was a dry run, and nothing was changed."] * dry_run, sep="\n")
 
 

@@ -11,9 +11,23 @@ import typer
 from pyranometer.cli.output import note
 from pyranometer.errors import PyranometerError
 
-# Each of these modules has an `app`. The help lists commands in this order.
-_GROUPS = ("demo", "boards", "collecting", "stations", "status", "importing", "means", "exporting",
-           "modelling", "reporting", "calibrating", "calibrations", "simulating", "upkeep")  # fmt: skip
+# Each of these modules has an `app` with these commands. The help lists them in this order.
+_GROUPS = {
+    "demo": ("demo",),
+    "boards": ("flash", "configure", "runs", "date"),
+    "collecting": ("run", "pull"),
+    "stations": ("station", "deploy", "undeploy", "mark", "unmark"),
+    "status": ("status",),
+    "importing": ("import", "imports"),
+    "means": ("daily", "monthly"),
+    "exporting": ("export",),
+    "modelling": ("compare", "rank", "estimate", "models", "clear-sky"),
+    "reporting": ("report", "serve"),
+    "calibrating": ("calibrate", "convert"),
+    "calibrations": ("calibration",),
+    "simulating": ("simulate",),
+    "upkeep": ("service", "backup"),
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,7 +49,8 @@ def _root(
     """
 
 
-def build_app() -> typer.Typer:
+def build_app(command: str = "") -> typer.Typer:
+    """With a known command, only its own group is loaded, which starts sooner."""
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,
@@ -43,7 +58,7 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for name in _GROUPS:
+    for name in [name for name, commands in _GROUPS.items() if command in commands] or list(_GROUPS):
         app.add_typer(import_module(f"pyranometer.cli.{name}").app)
     return app
 
@@ -54,7 +69,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        build_app()(args=arguments, prog_name="pyranometer")
+        build_app(*(arguments or sys.argv[1:])[:1])(args=arguments, prog_name="pyranometer")
     except PyranometerError as error:
         _fail(str(error))
     except sqlite3.Error as error:

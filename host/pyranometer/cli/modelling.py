@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 PeriodChoice = StrEnum("PeriodChoice", {"month": "month", "day": "day", "long_term": "long-term"})
-ConventionChoice = StrEnum("ConventionChoice", ["burari", "agbo"])
+ConventionChoice = StrEnum("ConventionChoice", {"burari": "burari", "agbo": "agbo"})
 _Step = StrEnum("_Step", ["hour", "day", "month"])
 
 ModelName = Annotated[
@@ -76,7 +76,7 @@ def compare(
 
     study = load_study(station, lat, weather, reading, lon)
     warn(*study.warnings)
-    how = cast("Period", period.value), cast("Convention", convention.value)
+    how: tuple[Period, Convention] = period.value, convention.value
     result = compare_model(
         study.observations, model or DEFAULT_MODEL, *how, _given(a, b, coefficients), inputs or ()
     )
@@ -154,7 +154,7 @@ def estimate(
     chosen = Fit.load(fit) if fit else unfitted(model or DEFAULT_MODEL, given)
     study = load_study(station, lat, weather, reading, lon, with_records=False)
     warn(*study.warnings)
-    result = estimate_with(study.observations, chosen, cast("Period", period.value))
+    result = estimate_with(study.observations, chosen, period.value)
     rows, years = tables.estimate(result), tables.years(result)
     if as_json:
         document = {"model": result.model, "coefficients": result.coefficients, "period": result.period}
@@ -226,7 +226,7 @@ def print_comparison(result: "Comparison", local: "Comparison | None") -> None:
     print(f"Measured against {result.model}")
     print_table(*tables.comparison(result).text())
     print()
-    print_table(*tables.statistics([result, *[local] * bool(local)]).text())  # type: ignore[list-item]
+    print_table(*tables.statistics([result, local] if local else [result]).text())
     print("", *wording.comparison(result, local), sep="\n")
 
 

@@ -1,7 +1,7 @@
 """`report` and `serve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -13,9 +13,6 @@ from pyranometer.cli.sources import WeatherFiles, load_study
 from pyranometer.errors import PyranometerError
 from pyranometer.files.options import ReadOptions
 from pyranometer.home import home_folder
-
-if TYPE_CHECKING:
-    from pyranometer.models.statistics import Convention
 
 app = typer.Typer()
 
@@ -45,7 +42,7 @@ def report(
     if out.suffix.lower() not in (".html", ".htm"):
         out, assets = out / "report.html", assets or out
     study = load_study(station, lat, weather, reading, lon)
-    content = build_report(study, model or DEFAULT_MODEL, cast("Convention", convention.value))
+    content = build_report(study, model or DEFAULT_MODEL, convention.value)
     write_document(content, out)
     warn(*content.warnings)
     print(out)
@@ -64,7 +61,7 @@ def serve(
     """Serve a read-only page of the stations, until stopped."""
     import socket
 
-    from waitress import create_server
+    from waitress.server import create_server
 
     from pyranometer.report.web import create_app
 

@@ -4,7 +4,7 @@ import sqlite3
 import time
 from dataclasses import asdict, replace
 from datetime import timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -63,15 +63,9 @@ def edit(
         "timezone": timezone,
         "name": rename,
     }
+    changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with open_archive() as db:
-        _save(
-            db,
-            replace(
-                stations.get_station(db, name),
-                **{key: value for key, value in given.items() if value is not None},
-            ),
-            name,
-        )  # type: ignore[arg-type]
+        _save(db, replace(stations.get_station(db, name), **changes), name)
 
 
 @station_app.command("list")

@@ -44,6 +44,7 @@ class Daemon:
         ports: Sequence[str],
         progress: Progress = lambda done, total: None,
         monotonic_s: Callable[[], float] = time.monotonic,
+        clock: Callable[[], float] = time.time,
     ) -> None:
         self._stopping = False
         self._db = db
@@ -51,12 +52,16 @@ class Daemon:
         self._named_ports = ports
         self._progress = progress
         self._monotonic_s = monotonic_s
+        self._clock = clock
         self._states: dict[str, _PortState] = {}
         self._data_version = None
 
     def run(self) -> None:
         while not self._stopping:
-            self.scan()
+            try:
+                self.scan()
+            except Exception as error:  # listing the ports can fail while one is being unplugged
+                logger.warning("Searching for boards failed (%r). It will be tried again.", error)
             for _ in range(round(SCAN_EVERY_S / _NAP_S)):
                 time.sleep(0 if self._stopping else _NAP_S)
 
@@ -81,7 +86,9 @@ class Daemon:
         complaint = ""
         try:
             with claimed(self._home, port, wait_s=0), closing(Link.open(port)) as link:
-                self._report(port, state, collect(self._db, link, progress=self._on_progress))
+                self._report(
+                    port, state, collect(self._db, link, clock=self._clock, progress=self._on_progress)
+                )
             state.due_s = self._monotonic_s() + CONTACT_EVERY_S
         except (BusyError, _StoppingError):
             return

@@ -16,6 +16,8 @@ OLDEST_MICROPYTHON = (1, 26, 1)
 _PACKAGE = pyranometer_firmware.__name__
 _STAGING = "/upgrade"
 _PIECE_BYTES = 1024
+# Another program, or a logger that fails at start-up, may have left it running.
+_STOP_WATCHDOG = "import machine; machine.mem32[0x4005B000] = 1 << 30"
 _HELPERS = """
 import os, sys
 def exists(path):
@@ -50,6 +52,7 @@ def install_firmware(
     """Copies and verifies the firmware, and starts it. Records and settings, under /data, are not touched."""
     with _raw_prompt(port) as board:
         _check_micropython(board)
+        board.exec(_STOP_WATCHDOG)
         board.exec(_HELPERS)
         foreign = _foreign_programs(board)
         if foreign and not may_overwrite(foreign):
@@ -107,8 +110,8 @@ def _check_micropython(board: Any) -> None:
             "this very model from micropython.org/download, plug the board in with BOOTSEL held, and run "
             "`pyranometer flash --uf2 FILE`."
         )
-    if "RP2040" not in machine:
-        raise PyranometerError(f"This board is a {machine}. The logger needs an RP2040: a Pico or a Pico W.")
+    if "RP2040" not in machine or "Pico" not in machine:
+        raise PyranometerError(f"This board is a {machine}. The logger needs a Pico or a Pico W.")
 
 
 def _foreign_programs(board: Any) -> list[str]:

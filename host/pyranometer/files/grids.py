@@ -23,7 +23,7 @@ def unfolded(table: Table, file_name: str, notes: Notes) -> Table | None:
     keys = _down(table, role, min(across))
     notes.understood.append(f"Layout: {role}s across, {' and '.join(keys) or 'one row'} down")
     columns = table.load(range(len(table.labels)), notes)
-    roles = [each for each in ("station", "year", "month", "day") if each in keys or each == role]
+    roles: list[str] = [each for each in ("station", "year", "month", "day") if each in keys or each == role]
     context = {}
     if "day" in roles and "year" not in roles:
         roles.insert(0, "year")

@@ -101,9 +101,10 @@ def _decimal_sign(texts: list[str], table: Table, index: int, options: ReadOptio
         return proven or "."
     # Only numbers such as 1,234 are left. Beside whole numbers in the hundreds they may be thousands.
     has_hundreds = any(re.fullmatch(r"\d{3}", text) for text in texts)
-    if "." in doubtful[0] and not (has_hundreds and table.source.delimiter not in ("", ",")):
+    delimiter = table.source.delimiter
+    if "." in doubtful[0] and delimiter != ";" and not (has_hundreds and delimiter not in ("", ",")):
         return "."
-    if "," in doubtful[0] and table.source.delimiter == ";" and not has_hundreds:
+    if "," in doubtful[0] and delimiter == ";" and not has_hundreds:
         return ","
     raise FileError(
         f"in {table.name(index)}, {doubtful[0]} may have a decimal sign or a thousands separator. "

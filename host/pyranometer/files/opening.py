@@ -58,7 +58,7 @@ def kind_of(path: Path) -> Literal["text", "xlsx", "parquet"]:
         raise FileError("it is a folder. Name a file in it.")
     with path.open("rb") as file:
         magic = file.read(8)
-    if _unpacked_bytes(path, magic) > LARGEST_BYTES:
+    if _is_too_large(path, magic):
         raise too_large()
     if magic.startswith(b"\xd0\xcf\x11\xe0"):
         raise FileError(f"it is an old .xls workbook, or one with a password. {_SAVE_AS}")
@@ -88,23 +88,28 @@ def _open_bytes(path: Path) -> IO[bytes]:
     return gzip.open(path) if is_packed else path.open("rb")  # type: ignore[return-value]
 
 
-def _unpacked_bytes(path: Path, magic: bytes) -> int:
+def _is_too_large(path: Path, magic: bytes) -> bool:
     if magic.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" not in archive.namelist():
                 raise FileError(
-                    f"it is a zip archive or a document, not an .xlsx workbook. Unpack it, or: {_SAVE_AS}"
+                    f"it is a zip archive or a document, not an .xlsx workbook. Unpack it first. {_SAVE_AS}"
                 )
-            return sum(member.file_size for member in archive.infolist())
-    size = path.stat().st_size
-    if not magic.startswith(b"\x1f\x8b") or size > LARGEST_BYTES or size * 1100 < LARGEST_BYTES:
-        return size
-    # gzip's own note of the size wraps at 4 GiB and covers one member only, so count.
-    size = 0
-    with gzip.open(path) as file:
-        while size <= LARGEST_BYTES and (piece := file.read(1 << 24)):
-            size += len(piece)
-    return size
+            return sum(member.file_size for member in archive.infolist()) > LARGEST_BYTES
+    if path.stat().st_size > LARGEST_BYTES:
+        return True
+    # Counted, as gzip's own note of the size wraps at 4 GiB and covers one member only.
+    size = line_feeds = returns = 0
+    with _open_bytes(path) as file:
+        while piece := file.read(1 << 24):
+            size, line_feeds, returns = (
+                size + len(piece),
+                line_feeds + piece.count(b"\n"),
+                returns + piece.count(b"\r"),
+            )
+            if size > LARGEST_BYTES or max(line_feeds, returns) > MOST_ROWS:
+                return True
+    return False
 
 
 def _detect_encoding(head: bytes) -> str:

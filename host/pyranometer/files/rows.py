@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from io import BytesIO
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -80,26 +80,20 @@ def _words(line: str) -> list[str]:
     return words
 
 
-def _joined_cells(lines: Iterator[str]) -> Iterator[tuple[int, str]]:
-    """Lines by number. A quoted cell that holds a line break, as typed headers do, is put on one line."""
-    numbered = enumerate(lines, start=1)
-    for number, line in numbered:
-        if number < SAMPLE_ROWS and line.count('"') % 2:
-            following = next(numbered, None)
-            if following and following[1].count('"') % 2:
-                line = line.rstrip("\n") + " " + following[1]
-            elif following:
-                yield number, line
-                number, line = following
+def _head_lines(numbered: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """The first lines. A quoted cell that holds a line break, as typed headers do, is put on one line."""
+    head = list(islice(numbered, SAMPLE_ROWS))
+    while head:
+        number, line = head.pop(0)
+        if line.count('"') % 2 and head and head[0][1].count('"') % 2:
+            line = line.rstrip("\n") + " " + head.pop(0)[1]
         yield number, line
 
 
 def _text_rows(source: RowSource, lines: Iterator[str]) -> Iterator[Row]:
-    line = "\n"
-    for number, line in _joined_cells(lines):
-        if number > MOST_ROWS:
-            raise too_large()
-        yield number, _cells(line, source.delimiter)
+    numbered, delimiter, line = enumerate(lines, start=1), source.delimiter, "\n"
+    for number, line in chain(_head_lines(numbered), numbered):
+        yield number, _cells(line, delimiter)
     source.ends_abruptly = not line.endswith("\n")
 
 

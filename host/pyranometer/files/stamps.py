@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -107,7 +108,8 @@ def _serials(texts: list[str], notes: Notes) -> Stamps | None:
 def _written(
     texts: list[str], label: str, clock_column: list[str] | None, options: ReadOptions, notes: Notes
 ) -> Stamps:
-    date_texts, clock_texts = zip(*map(split_stamp, texts), strict=True)
+    halves = list(chain.from_iterable(map(split_stamp, texts)))
+    date_texts, clock_texts = halves[::2], halves[1::2]
     seconds, offsets_s = _clocks(clock_texts)
     codes, distinct = pd.factorize(np.array(date_texts, dtype=object))
     readings = {order: [parse_day(text, order) for text in distinct] for order in ORDERS}

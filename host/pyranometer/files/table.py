@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import dropwhile, islice, pairwise
 from operator import itemgetter
 from pathlib import Path
 
@@ -95,7 +95,8 @@ class Table:
         """Only the columns that are needed, so that a wide file costs no more memory than a narrow one."""
         wanted = sorted(set(indices))
         pick, width = itemgetter(*wanted, wanted[0]), len(self.labels)
-        lines, picked = [], []
+        lines: list[int] = []
+        picked: list[str] = []  # flat, as millions of tuples would keep the garbage collector busy
         cells: list[str] = []
         for number, cells in self.rows():
             if (
@@ -104,8 +105,8 @@ class Table:
             ):
                 continue
             lines.append(number)
-            picked.append(pick(cells))
-        columns = Columns(lines, {index: [row[at] for row in picked] for at, index in enumerate(wanted)})
+            picked += pick(cells)
+        columns = Columns(lines, {index: picked[at :: len(wanted) + 1] for at, index in enumerate(wanted)})
         if self.source.ends_abruptly and lines and _is_cut(cells, columns.cells.get(width - 1), self.sample):
             notes.dropped(1, f"(the last, line {lines[-1]}, is cut short)", warn=True)
             return columns.keep(range(len(lines) - 1))
@@ -150,7 +151,7 @@ def read_table(path: Path, options: ReadOptions, notes: Notes) -> Table:
 
     def rows() -> Iterator[Row]:
         first = sample[start][0]
-        found = (row for row in dialects.without_tags(source.rows(), raw) if row[0] >= first)
+        found = dropwhile(lambda row: row[0] < first, dialects.without_tags(source.rows(), raw))
         return found if merge_at is None else ((number, _merged(cells, merge_at)) for number, cells in found)
 
     titles = [

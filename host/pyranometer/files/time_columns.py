@@ -135,7 +135,7 @@ def _time_of_day(table: Table, named: dict[str, list[int]], taken: list[int]) ->
 
 
 def _parts(table: Table, named: dict[str, list[int]]) -> TimeColumns:
-    found = {role: named[role][0] for role in ("year", "month", "day") if role in named}
+    found: TimeColumns = {role: named[role][0] for role in ("year", "month", "day") if role in named}
     if "month" not in found:
         months = [index for index in range(len(table.labels)) if _mostly(table, index, month_number)]
         found |= {"month": months[0]} if months else {}

@@ -50,7 +50,7 @@ def _published(form: Model, name: str, source: str, site: str, *values: float) -
 
 
 def _polynomial(x: Values, *coefficients: float) -> Values:
-    return np.polyval(coefficients[::-1], x)
+    return np.asarray(np.polyval(coefficients[::-1], x), dtype=float)
 
 
 def _burari_coefficients(rows: pd.DataFrame, place: Place) -> tuple[Values, Values]:
@@ -181,7 +181,7 @@ CATALOGUE: tuple[Model, ...] = (
         "Abuja",
         _mlbm,
         {"TL": np.nan},
-        remark=mlbm.NO_CLOUD,
+        remark=f"{mlbm.NO_CLOUD} Unless TL is given, it comes from a world map, or is 3 without a longitude.",
     ),
     Model(
         "mlbm-fitted",

@@ -76,7 +76,7 @@ class Fit:
             if (
                 not is_whole
                 or not np.isfinite([*fit._values(), fit.residual_deviation, fit.latitude_deg]).all()
-                or np.shape(fit.covariance) not in ((), (size, size))
+                or np.asarray(fit.covariance).shape not in ((), (size, size))
             ):
                 raise ValueError("coefficients")
         except (ValueError, KeyError, TypeError, AttributeError) as error:

@@ -38,11 +38,13 @@ def _train(inputs: Values, target: Values) -> Values:
     """The weights, with the scaling of inputs and output folded in, so that they alone make the model."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPRegressor
+    from threadpoolctl import threadpool_limits
 
     mean, spread = inputs.mean(axis=0), np.where(inputs.std(axis=0) > 0, inputs.std(axis=0), 1)
     target_spread = target.std() or 1
     scaled = (inputs - mean) / spread, (target - target.mean()) / target_spread
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    # On sums this small, threads only get in each other's way.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
         nets = [
             MLPRegressor(
                 hidden_layer_sizes=(2,),

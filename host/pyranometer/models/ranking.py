@@ -125,7 +125,7 @@ def _simplest_as_good(table: pd.DataFrame, held_out: dict[str, Values], folds: n
 
     def is_as_good(name: str) -> bool:
         excess = pd.Series(held_out[name] ** 2 - best).groupby(folds).mean()
-        ratio = np.sqrt(np.mean(held_out[name] ** 2) / max(np.mean(best), 1e-12))
+        ratio = np.sqrt(np.mean(held_out[name] ** 2) / max(float(np.mean(best)), 1e-12))
         # With few months the standard error is so wide that it would excuse anything.
         return bool(ratio <= 1 + _MEANINGLESS or (excess.mean() <= excess.sem() and ratio <= 1.25))
 

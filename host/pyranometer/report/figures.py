@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -104,7 +105,7 @@ def clearness_against_sunshine(results: Sequence[Comparison], place: Place) -> F
     for number, (result, line, marker, colour) in enumerate(
         zip(results, cycle(_LINES), cycle(_MARKERS), cycle(_COLOURS))
     ):
-        style = {
+        style: dict[str, Any] = {
             "linestyle": line,
             "marker": marker,
             "color": colour,
@@ -118,7 +119,7 @@ def clearness_against_sunshine(results: Sequence[Comparison], place: Place) -> F
             linewidth=1.1,
             label=_name(result),
             **style,
-        )  # type: ignore[arg-type]
+        )
     add_legend(figure, 4)
     return figure
 

@@ -12,6 +12,12 @@ def declination_rad(day_of_year: ArrayLike) -> NDArray[np.float64]:
     return np.radians(23.45) * np.sin(2 * np.pi * (284 + np.asarray(day_of_year, dtype=float)) / 365)
 
 
+def equation_of_time_s(day_of_year: ArrayLike) -> NDArray[np.float64]:
+    """True minus mean solar time, good to a minute: enough to check a clock without loading pvlib."""
+    angle = 2 * np.pi * (np.asarray(day_of_year, dtype=float) - 81) / 364
+    return 60 * (9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle))
+
+
 def eccentricity(day_of_year: ArrayLike) -> NDArray[np.float64]:
     """E0, the square of the mean distance to the sun over the day's distance."""
     return 1 + 0.033 * np.cos(2 * np.pi * np.asarray(day_of_year, dtype=float) / 365)

@@ -121,16 +121,18 @@ def _candidates(
             edges, starts_s, rates, station, prior_deg, scatter_deg
         )
         errors_deg = errors_deg[np.argmin(misfits)]
-        # A few edges say little of their own scatter, so it is drawn towards the usual.
         from_median_deg = np.abs(errors_deg - np.median(errors_deg))
-        weight = len(errors_deg) / (len(errors_deg) + 6)
-        scatter_deg = weight * 1.48 * np.median(from_median_deg) + (1 - weight) * 0.7
-        edges = edges.only(from_median_deg < 4 * scatter_deg + 0.5)
+        ordinary = from_median_deg < 5 * np.median(from_median_deg) + 1.5
+        # A few edges say little of their own scatter, so it is drawn towards the usual.
+        scatter_deg = float(
+            np.sqrt((np.sum(from_median_deg[ordinary] ** 2) + 6 * 0.7**2) / (ordinary.sum() + 6))
+        )
+        edges = edges.only(ordinary)
         if not edges.has_both():
             return None
     possible = (starts_s >= first_s - _SLACK_S) & (starts_s <= last_s + _SLACK_S)
     # Light that no date explains is not the sun's, or not this station's.
-    if not possible.any() or scatter_deg > 2 or misfits[possible].min() > 2 * len(errors_deg) + 12:
+    if not possible.any() or scatter_deg > 2 or misfits[possible].min() > 2 * len(errors_deg) + 20:
         return None
     likelihoods = np.exp((misfits[possible].min() - misfits[possible]) / 2)
     return _Candidates(starts_s[possible], rates[possible], likelihoods, 2 * deviation_s)

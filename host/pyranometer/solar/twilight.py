@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyranometer.solar.position import sun_at
+from pyranometer.solar.daylight import equation_of_time_s
+from pyranometer.solar.position import day_of_year, sun_at
 from pyranometer.solar.site import Station
 from pyranometer.times import DAY_S
 
@@ -58,9 +59,8 @@ def noon_offsets_s(edges: Edges, longitude_deg: float) -> tuple[NDArray[np.float
     """The middle of each observed day, and how much later than true solar noon that is."""
     whole = edges.rising[:-1] & ~edges.rising[1:] & (np.diff(edges.times_s) < DAY_S)
     middles_s = ((edges.times_s[:-1] + edges.times_s[1:]) / 2)[whole]
-    # On the equator, the sun's heights now and six hours ago give the hour angle.
-    now, earlier = (sun_at(middles_s - lag_s, 0, longitude_deg).cos_zenith for lag_s in (0, DAY_S / 4))
-    return middles_s, np.arctan2(earlier, now) * DAY_S / (2 * np.pi)
+    solar_s = middles_s + 240 * longitude_deg + equation_of_time_s(day_of_year(middles_s))
+    return middles_s, solar_s % DAY_S - DAY_S / 2
 
 
 def sun_disagreement(ends_s: NDArray, step_s: int, values: NDArray, station: Station) -> str | None:

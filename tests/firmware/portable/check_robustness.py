@@ -143,6 +143,25 @@ def check_a_full_log_drops_its_oldest():
     assert next_seq == 30 * 1440
 
 
+def check_an_unreadable_segment_costs_that_segment_alone():
+    rig = Rig(flickering(3), period_s=60).boot()
+    rig.run(86400)
+    flash = rig.hardware.flash
+
+    def refusing(method):
+        def call(path, *arguments):
+            if path.endswith("00000000.seg"):
+                raise OSError(84)
+            return method(path, *arguments)
+
+        return call
+
+    flash.read, flash.append = refusing(flash.read), refusing(flash.append)
+    rig.run(86400)
+    ends_s = [record[1] for record in rig.records()]
+    assert ends_s[0] <= 86400 and ends_s == list(range(ends_s[0], 2 * 86400 + 1, 60))
+
+
 def check_numbers_are_never_reused_after_damage():
     rig = Rig(flickering(3), period_s=60).boot()
     rig.run(86400)

@@ -1,0 +1,24 @@
+"""`make bench`, or `make bench ONLY="backlog startup"`."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import accuracy, firmware, speed
+
+BENCHMARKS = {
+    function.__name__: function for module in (speed, firmware, accuracy) for function in module.ALL
+}
+
+unknown = set(sys.argv[1:]) - set(BENCHMARKS)
+if unknown:
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from {', '.join(BENCHMARKS)}.")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"\n{name}", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["PYRANOMETER_HOME"] = str(Path(folder) / "home")
+        for line in BENCHMARKS[name](Path(folder)):
+            print(f"  {line}", flush=True)

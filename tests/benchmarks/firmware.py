@@ -1,0 +1,59 @@
+import os
+import subprocess
+
+import numpy as np
+
+from pyranometer.simulator.board import SimulatedBoard
+from support.micropython import micropython
+from support.processes import COMMAND
+from support.skies import SHARED_DATA, real_sky
+
+
+def capacity(folder):
+    """Real months at the real rate of sampling, with straight lines between the file's minutes."""
+    command, environment = micropython(folder)
+    program = (
+        "import littlefs_checks as c; print(c.pico_with_code(lambda t: 0, 60).ask('hello')['capacity_bytes'])"
+    )
+    room_bytes = int(
+        subprocess.run([*command, "-c", program], env=environment, capture_output=True, check=True).stdout
+    )
+    yield f"{room_bytes:,} B for records on a Pico's littlefs, beside the code"
+    for month in ("03", "06", "12") if SHARED_DATA.is_dir() else ():
+        minutes = real_sky(SHARED_DATA, month)["GHI"].clip(lower=0).interpolate().to_numpy()
+        seconds = np.interp(np.arange(60 * len(minutes) + 2) / 60, np.arange(len(minutes)), minutes).tolist()
+        board = SimulatedBoard("ab", lambda unix_s, seconds=seconds: seconds[int(unix_s)])
+        board.power_on(0)
+        board.run_until(60 * len(minutes))
+        hello = board.link().ask("hello")
+        size = hello["used_bytes"] / hello["next_seq"]
+        yield f"Lyngby 2016-{month}: {size:.2f} B a minute, {room_bytes / size / 1440:.0f} days"
+
+
+def littlefs(folder):
+    command, environment = micropython(folder)
+    for check in ("check_power_cuts", "check_a_year_of_wear_and_heap"):
+        done = subprocess.run(
+            [*command, "-c", f"import littlefs_checks as c; c.{check}()"],
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        yield done.stdout.strip()
+
+
+def awake(folder):
+    from support.emulator import EmulatedPico
+
+    if not os.environ.get("PYRANOMETER_UF2"):
+        yield "not run: PYRANOMETER_UF2 names no MicroPython image"
+        return
+    with EmulatedPico(os.environ["PYRANOMETER_UF2"]) as pico:
+        subprocess.run([*COMMAND, "flash", "--port", pico.port], check=True, capture_output=True)
+        awake_ns, began_s = pico.awake_ns, pico.seconds
+        pico.run_for(300)
+        yield f"{(pico.awake_ns - awake_ns) / 1e7 / (pico.seconds - began_s):.2f} % of five minutes"
+
+
+ALL = (capacity, littlefs, awake)
