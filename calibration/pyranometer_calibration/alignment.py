@@ -56,14 +56,16 @@ def no_overlap(sensor: Samples, reference: Samples) -> CalibrationError:
         for each in (sensor, reference)
     ]
     return CalibrationError(
-        f"The sensor ({spans[0]} UTC) and the reference ({spans[1]} UTC) do not overlap. Check that the records are of "
+        f"The sensor ({spans[0]} UTC) and the reference ({spans[1]} UTC) do not overlap. "
+        "Check that the records are of "
         "the same days, and the order of day and month."
     )
 
 
 def reversed_signal() -> CalibrationError:
     return CalibrationError(
-        "The sensor's signal falls as the light rises, so it is reversed. Turn the photodiode round, or swap the wires."
+        "The sensor's signal falls as the light rises, so it is reversed. Turn the photodiode round, "
+        "or swap the wires."
     )
 
 
@@ -166,7 +168,8 @@ def _from_the_days_shape(own: NDArray, other: NDArray) -> Alignment:
     lag_min = 0 if abs(lag_min) < _FEATURELESS_REACH_MIN else 15 * round(lag_min / 15)
     return fixed(
         60.0 * lag_min,
-        f"The sky is too featureless to tell the lag between the clocks to the minute; {lag_min} min was assumed from the "
+        "The sky is too featureless to tell the lag between the clocks to the minute; "
+        f"{lag_min} min was assumed from the "
         "day's shape. Include a day with some cloud, or give the lag.",
     )
 
@@ -185,7 +188,8 @@ def _with_changes(lag_s: float, noons_s: NDArray, lags_s: NDArray) -> Alignment:
         else "A clock drifted or was set"
     )
     warning = (
-        f"The lag changes midway, from {lags_s[at - 1] / 60:.0f} to {lags_s[at] / 60:.0f} min by {np.datetime64(int(noons_s[at]), 's').astype('datetime64[D]')}. "
+        f"The lag changes midway, from {lags_s[at - 1] / 60:.0f} to {lags_s[at] / 60:.0f} min by "
+        f"{np.datetime64(int(noons_s[at]), 's').astype('datetime64[D]')}. "
         f"{cause}. Each day was aligned by itself."
     )
     return Alignment(lag_s, [warning], noons_s, lags_s)

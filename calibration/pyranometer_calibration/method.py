@@ -104,12 +104,14 @@ def _check_enough(rows: pd.DataFrame, used: pd.DataFrame, step_s: int) -> None:
             f"{count} {reason}" for reason, count in rows["reason"].value_counts().items() if reason
         )
         raise CalibrationError(
-            f"There is too little sun: {len(used)} samples, or {len(used) * step_s / 3600:.1f} h, are usable (left out: "
+            f"There is too little sun: {len(used)} samples, or {len(used) * step_s / 3600:.1f} h, "
+            "are usable (left out: "
             f"{left_out or 'none'}). Record some sunny days, or relax the thresholds."
         )
     if (peak_w_m2 := used["reference_w_m2"].max()) < _LEAST_PEAK_W_M2:
         raise CalibrationError(
-            f"There is too little sun: the reference never exceeds {peak_w_m2:.0f} W/m² while steady. Record some sunny "
+            f"There is too little sun: the reference never exceeds {peak_w_m2:.0f} W/m² while steady. "
+            "Record some sunny "
             "days; if these were sunny, check its unit and sensitivity."
         )
 
@@ -139,32 +141,39 @@ def _warnings(result: Result, settings: Settings, has_night: bool, has_site: boo
     candidates = (
         (
             result.days < _FEW_DAYS,
-            f"This rests on only {'one good day' if result.days == 1 else 'two good days'}. Other skies may give another constant: record five days or more.",
+            f"This rests on only {'one good day' if result.days == 1 else 'two good days'}. "
+            "Other skies may give another constant: record five days or more.",
         ),
         (
             abs(result.lag_s) >= 1800,
-            f"The clocks differ by {result.lag_s / 3600:+.2f} h, which was corrected. One of them is probably in the wrong time zone.",
+            f"The clocks differ by {result.lag_s / 3600:+.2f} h, which was corrected. "
+            "One of them is probably in the wrong time zone.",
         ),
         (
             abs(excess_pct) > _NOT_LEVEL_PCT,
-            f"The sensor reads {abs(excess_pct):.1f} % {'higher' if excess_pct > 0 else 'lower'} in the morning than in the afternoon, against the reference. One of the two is probably not level.",
+            f"The sensor reads {abs(excess_pct):.1f} % {'higher' if excess_pct > 0 else 'lower'} in the "
+            "morning than in the afternoon, against the reference. One of the two is probably not level.",
         ),
         (
             error_pct > 6,
-            f"The error on held-out days is {error_pct:.0f} %, where 2 to 3 % is usual. Look at the certificate's plots.",
+            f"The error on held-out days is {error_pct:.0f} %, where 2 to 3 % is usual. "
+            "Look at the certificate's plots.",
         ),
         (
             peak_w_m2 < 400,
-            f"The reference never exceeds {peak_w_m2:.0f} W/m². Check its unit and sensitivity, or calibrate under a brighter sun.",
+            f"The reference never exceeds {peak_w_m2:.0f} W/m². Check its unit and sensitivity, "
+            "or calibrate under a brighter sun.",
         ),
         (
             not has_night and settings.dark_v is None,
-            "The records hold no night, so the dark offset was taken as zero. Log through a night if it is not.",
+            "The records hold no night, so the dark offset was taken as zero. "
+            "Log through a night if it is not.",
         ),
         (not has_site, "No site was given, so low sun was judged by brightness and no terms were tried."),
         (
             settings.reference_uncertainty_pct is None,
-            f"The reference's uncertainty was not stated, so {uncertainty.PAPERS_REFERENCE_PCT:.2f} % was assumed. Give the figure on its certificate.",
+            f"The reference's uncertainty was not stated, so {uncertainty.PAPERS_REFERENCE_PCT:.2f} % was "
+            "assumed. Give the figure on its certificate.",
         ),
     )
     return [text for applies, text in candidates if applies]

@@ -36,15 +36,18 @@ def check_each(sensor: Samples, reference: Samples) -> None:
     peak_v, peak_w_m2 = np.quantile(np.abs(signal_v), 0.995), np.quantile(irradiance_w_m2, 0.995)
     if peak_v > 15 and peak_w_m2 < 15:
         raise CalibrationError(
-            "The sensor's values look like W/m², and the reference's like volts. The two are probably swapped."
+            "The sensor's values look like W/m², and the reference's like volts. "
+            "The two are probably swapped."
         )
     if peak_v > 15:
         raise CalibrationError(
-            f"The sensor's signal reaches {peak_v:.4g} V. Its unit is probably mV or µV: state the right unit."
+            f"The sensor's signal reaches {peak_v:.4g} V. Its unit is probably mV or µV: "
+            "state the right unit."
         )
     if peak_w_m2 > 1800:
         raise CalibrationError(
-            f"The reference reaches {peak_w_m2:.0f} W/m², which sunlight cannot. Check its unit and its sensitivity, "
+            f"The reference reaches {peak_w_m2:.0f} W/m², which sunlight cannot. "
+            "Check its unit and its sensitivity, "
             "and that the two files are not swapped."
         )
     if np.quantile(irradiance_w_m2, 0.02) < -100:
@@ -99,13 +102,15 @@ def check_together(rows: pd.DataFrame, step_s: int) -> None:
                 "The two records overlap only at night. Record both through some sunny days."
             )
         raise CalibrationError(
-            f"The reference never exceeds {irradiance_w_m2.max():.3g} W/m² by day. Check its unit (kW/m², or a voltage?) and its "
+            f"The reference never exceeds {irradiance_w_m2.max():.3g} W/m² by day. Check its unit (kW/m², "
+            "or a voltage?) and its "
             "sensitivity, that it was connected, and that the two files are not swapped."
         )
     at_night = (irradiance_w_m2 > 50) & (rows["cos_zenith"] < -0.02 - step_s / 27500)
     if at_night.sum() > 0.03 * (irradiance_w_m2 > 50).sum():
         raise CalibrationError(
-            "Both records show daylight while the sun is down at this site. Check the signs of latitude and longitude, and the time zone."
+            "Both records show daylight while the sun is down at this site. "
+            "Check the signs of latitude and longitude, and the time zone."
         )
     correlation = (
         signal_v.corr(irradiance_w_m2) if signal_v.std() > 1e-12 and irradiance_w_m2.std() > 0 else 0.0
@@ -115,7 +120,8 @@ def check_together(rows: pd.DataFrame, step_s: int) -> None:
     noise_v = signal_v.diff().std() / np.sqrt(2)
     if correlation < 0.5 and signal_v.std() <= 1.5 * noise_v + 1e-12:
         raise CalibrationError(
-            "The sensor's signal is dead: it is flat, or mere noise. Check its wiring, its supply and its cover, and the column that was read."
+            "The sensor's signal is dead: it is flat, or mere noise. Check its wiring, "
+            "its supply and its cover, and the column that was read."
         )
     if correlation < 0.7:
         raise unrelated(f"their correlation is {correlation:.2f}")
@@ -123,7 +129,8 @@ def check_together(rows: pd.DataFrame, step_s: int) -> None:
 
 def unrelated(evidence: str) -> CalibrationError:
     return CalibrationError(
-        f"The sensor's signal is unrelated to the reference ({evidence}). Check that they stood side by side on the same "
+        f"The sensor's signal is unrelated to the reference ({evidence}). "
+        "Check that they stood side by side on the same "
         "days, and the columns that were read."
     )
 

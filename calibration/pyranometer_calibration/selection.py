@@ -68,7 +68,7 @@ def _is_saturated(rows: pd.DataFrame, limit_v: float | None) -> pd.Series:
 
 
 def _spoilt(rows: pd.DataFrame, settings: Settings) -> tuple[list[int], list[int]]:
-    """Days and half hours on which the instruments disagree far more than their spectral responses explain."""
+    """Days and half hours on which the instruments disagree far more than their spectra explain."""
     series = rows.groupby("series").agg(
         day=("day", "first"), light_v=("light_v", "mean"), reference_w_m2=("reference_w_m2", "mean")
     )

@@ -7,7 +7,7 @@ from datetime import datetime
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Uncertainties are expanded (k = 2), in per cent. None takes the default that docs/calibration.md gives."""
+    """Uncertainties are expanded (k = 2), in per cent. None takes the default in docs/calibration.md."""
 
     min_elevation_deg: float = 10.0
     min_irradiance_w_m2: float = 50.0

@@ -31,7 +31,7 @@ class BudgetLine:
 
 
 def scatter_pct(used: pd.DataFrame) -> float | None:
-    """The constant's standard uncertainty from resampling whole days, widened so that twice it covers 95 %."""
+    """A standard uncertainty from resampling whole days, widened so that twice it covers 95 %."""
     from scipy.special import stdtrit
 
     days = used.groupby("day")[["reference_w_m2", "light_v"]].sum().to_numpy()

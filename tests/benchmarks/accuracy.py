@@ -34,7 +34,10 @@ def sky_months(folder):
             measured = measurements(StationData(db, deploy(db, LYNGBY)))
         true_h = (sky["DNI"] > 120).groupby(sky.index.date).sum().to_numpy() / 60
         rmse_h = np.sqrt(np.mean((measured.days["sunshine_h"] - true_h) ** 2))
-        yield f"2016-{month}: {measured.months['ghi_w_m2'].iloc[0]:.2f} W/m², the file {sky['GHI'].clip(lower=0).mean():.2f}; daily sunshine RMSE {rmse_h:.2f} h"
+        yield (
+            f"2016-{month}: {measured.months['ghi_w_m2'].iloc[0]:.2f} W/m², "
+            f"the file {sky['GHI'].clip(lower=0).mean():.2f}; daily sunshine RMSE {rmse_h:.2f} h"
+        )
 
 
 def sun_dating(folder):
@@ -62,7 +65,10 @@ def sun_dating(folder):
                 days_out = round((dated.unix_s(0) - start_s) / DAY_S)
                 wrong += abs(days_out) > dated.date_uncertainty_days
                 errors_min[name].append(abs(dated.unix_s(0) - start_s - days_out * DAY_S) / 60)
-        yield f"off for up to {most_off_days} days on each side: of 100 runs, {unknown} left unknown, {wrong} outside their stated days"
+        yield (
+            f"off for up to {most_off_days} days on each side: of 100 runs, {unknown} left unknown, "
+            f"{wrong} outside their stated days"
+        )
         yield from (
             f"  {name}: median {np.median(errors):.1f} min, worst {max(errors):.1f} min"
             for name, errors in errors_min.items()
@@ -71,7 +77,7 @@ def sun_dating(folder):
 
 
 def calibration(folder):
-    """Fitted on alternate days and judged on all minutes of the others with the sun above 10°, both ways round."""
+    """Fitted on alternate days, judged on all minutes of the others with the sun above 10°."""
     salem = table("salem_sensor").assign(reference=table("salem_reference")["signal_uv"] / 9.2787)
     golden = table("golden_sensor").assign(reference=table("golden_reference")["ghi_w_m2"])
     warm = golden[golden["temp_c"].groupby(golden.index.date).transform("min") > 2]
@@ -117,7 +123,10 @@ def calibration(folder):
 
 
 def ranking(folder):
-    yield f"forty years of days: {seconds('rank', '--lat', 52.1, '--weather', SHARED_DATA / 'daily' / 'etmgeg_260.txt'):.1f} s"
+    yield (
+        "forty years of days: "
+        f"{seconds('rank', '--lat', 52.1, '--weather', SHARED_DATA / 'daily' / 'etmgeg_260.txt'):.1f} s"
+    )
 
 
 ALL = (sky_months, sun_dating, calibration, ranking) if SHARED_DATA.is_dir() else ()

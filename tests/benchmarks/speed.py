@@ -88,8 +88,14 @@ def backlog(folder):
         began_s = time.perf_counter()
         manager.addRecord(records, log_success=False)
         peer_rate = len(records) / (time.perf_counter() - began_s)
-    yield f"{rate:,.0f} records a second, the port included; WeeWX {peer_rate:,.0f}; ratio {rate / peer_rate:.1f}"
-    yield f"{size:.1f} B a record with minimum and maximum; WeeWX {(folder / 'weewx.sdb').stat().st_size / len(records):.1f} B"
+    yield (
+        f"{rate:,.0f} records a second, the port included; WeeWX {peer_rate:,.0f}; "
+        f"ratio {rate / peer_rate:.1f}"
+    )
+    yield (
+        f"{size:.1f} B a record with minimum and maximum; WeeWX "
+        f"{(folder / 'weewx.sdb').stat().st_size / len(records):.1f} B"
+    )
 
 
 def year(folder):
@@ -136,8 +142,13 @@ def decade(folder):
             *COMMAND, "report", "--station", "roof", "--out", folder / "report.html"
         )
         ten_s = median_s("compare", "--station", "roof")
-        yield f"{source}: compare again {ten_s:.2f} s on ten years, {one_s:.2f} s on one; ratio {ten_s / one_s:.2f}"
-        yield f"{source}: first report {report_mb:.0f} MB, {report_s:.0f} s; status {median_s('status'):.2f} s"
+        yield (
+            f"{source}: compare again {ten_s:.2f} s on ten years, {one_s:.2f} s on one; "
+            f"ratio {ten_s / one_s:.2f}"
+        )
+        yield (
+            f"{source}: first report {report_mb:.0f} MB, {report_s:.0f} s; status {median_s('status'):.2f} s"
+        )
 
 
 def startup(folder):
@@ -148,8 +159,13 @@ def startup(folder):
         visit(db, board)
         deploy(db, BAUCHI)
     first_s = seconds("status")
-    yield f"--help {median_s('--help'):.2f} s; status {median_s('status'):.2f} s, and {first_s:.1f} s the first time after new data"
-    yield f"Python alone {statistics.median(measure(sys.executable, '-c', 'pass')[0] for _ in range(5)):.2f} s"
+    yield (
+        f"--help {median_s('--help'):.2f} s; status {median_s('status'):.2f} s, "
+        f"and {first_s:.1f} s the first time after new data"
+    )
+    yield (
+        f"Python alone {statistics.median(measure(sys.executable, '-c', 'pass')[0] for _ in range(5)):.2f} s"
+    )
 
 
 def daemon(folder):
@@ -174,7 +190,10 @@ def daemon(folder):
             time.sleep(180)
             for name, each in processes.items():
                 cpu_pct = (sum(each.cpu_times()[:2]) - before[name][0]) / 1.8
-                yield f"{name}: {before[name][1] / 1e6:.1f} MB, {each.memory_info().rss / 1e6:.1f} MB after 3 min; {cpu_pct:.2f} % of a core"
+                yield (
+                    f"{name}: {before[name][1] / 1e6:.1f} MB, {each.memory_info().rss / 1e6:.1f} MB after "
+                    f"3 min; {cpu_pct:.2f} % of a core"
+                )
 
 
 def long_run(folder):
@@ -198,7 +217,10 @@ def long_run(folder):
                 run_for(board, 31)
                 collector.scan()
             sizes_mb.append(psutil.Process().memory_info().rss / 1e6)
-    yield f"growth from the first day's end to the seventh's, over 17,280 contacts: {sizes_mb[-1] - sizes_mb[0]:.2f} MB"
+    yield (
+        "growth from the first day's end to the seventh's, over 17,280 contacts: "
+        f"{sizes_mb[-1] - sizes_mb[0]:.2f} MB"
+    )
 
 
 ALL = (backlog, year, decade, startup, daemon, long_run)

@@ -16,8 +16,10 @@ SIGNAL = SKY / CONSTANT * RANDOM.normal(1, 0.003, len(SKY)) + 0.012
 STATED = Settings(reference_uncertainty_pct=2.4)
 
 # Saved by the first release. Every later one must still read it.
-VERSION_1 = """{"format": "pyranometer-calibration", "version": 1, "constant": 500.0, "dark_v": 0.01, "uncertainty_pct": 5.9,
-"gain": 1.02, "terms": [{"variable": "temp_c", "low": 10, "high": 30, "centre": 20, "linear": -0.001, "quadratic": 0}], "details": {}}"""
+VERSION_1 = """{"format": "pyranometer-calibration", "version": 1, "constant": 500.0, "dark_v": 0.01,
+"uncertainty_pct": 5.9,
+"gain": 1.02, "terms": [{"variable": "temp_c", "low": 10, "high": 30, "centre": 20, "linear": -0.001,
+"quadratic": 0}], "details": {}}"""
 
 
 def run(signal=SIGNAL, reference=SKY, settings=STATED, **options):

@@ -48,7 +48,10 @@ def test_a_name_stays_text(cli):
 
 @pytest.mark.parametrize("arguments", [["--help"], ["status"], ["pull", "--port", "nonsense://"]])
 def test_everyday_commands_load_no_heavy_library(arguments):
-    program = f"import atexit, sys; atexit.register(lambda: print(sorted({{'numpy', 'pandas', 'pvlib'}} & set(sys.modules)))); from pyranometer.cli.main import main; main({arguments})"
+    program = (
+        f"import atexit, sys; atexit.register(lambda: print(sorted({{'numpy', 'pandas', 'pvlib'}} & "
+        f"set(sys.modules)))); from pyranometer.cli.main import main; main({arguments})"
+    )
     assert subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, errors="replace"
     ).stdout.endswith("[]\n")

@@ -131,7 +131,8 @@ def test_overwritten_records_are_reported_exactly(db):
     contact = visit(db, board)
     assert oldest > 1440 and contact.new_records == 29 * 1440 - oldest
     assert contact.warnings == [
-        f"Records 1440 to {oldest - 1} ({oldest - 1440} minutes) were overwritten before this archive collected them."
+        f"Records 1440 to {oldest - 1} ({oldest - 1440} minutes) were overwritten before this archive "
+        "collected them."
     ]
     assert board_status(db, BOARD, board.hardware.unix_s)["losses"] == [
         {
@@ -166,7 +167,8 @@ def test_a_corrupt_chunk_costs_that_chunk_alone(db):
     contact = visit(db, board)
     assert contact.new_records == 3 * 1440 - len(records)
     assert contact.warnings == [
-        f"Records {first_seq} to {first_seq + len(records) - 1} (at most {len(records)} minutes) are lost to damage in the board's flash."
+        f"Records {first_seq} to {first_seq + len(records) - 1} (at most {len(records)} minutes) are lost "
+        "to damage in the board's flash."
     ]
 
 

@@ -1,4 +1,4 @@
-"""The installer's own commands, run by CPython on a folder. The emulated chip's test covers the real thing."""
+"""The installer's commands, run by CPython on a folder. The emulated chip runs the real thing."""
 
 import errno
 import os

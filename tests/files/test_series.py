@@ -39,6 +39,9 @@ SAME = {
     "offsets": table(
         "time,ghi", "2024-03-14T00:50+01:00", "2024-03-13T19:00:00-0500", "2024-03-14T00:10:00.000Z"
     ),
+    "named zones": table(
+        "time,GHI 10-min mean", "2024-03-14 00:50 CET", "2024-03-13 19:00 EST", "2024-03-14 00:10 UTC"
+    ),
     "24:00": table("Date,Time,GHI", "13/03/2024,23:50", "13/03/2024,24:00", "14/03/2024,0:10"),
     "am and pm": table("Timestamp,GHI", "3/13/24 11:50 PM", "3/14/24 12:00 AM", "3/14/24 12:10 am"),
     "month names": table(
@@ -61,10 +64,15 @@ SAME = {
     "titles and notes": "Solar radiation, roof 2\nLatitude,10.3\n\n"
     + table("time,GHI\n,W/m²\n", *ISO)
     + "\nMean,611.9\nSource: our logger\n",
-    "decimal commas": "sep=;\nZeit;Globalstrahlung\n13.03.2024 23:50;0,5\n14.03.2024 00:00;812,25\n14.03.2024 00:10;1.023,0\n",
+    "decimal commas": (
+        "sep=;\nZeit;Globalstrahlung\n13.03.2024 23:50;0,5\n14.03.2024 00:00;812,25\n14.03.2024 "
+        "00:10;1.023,0\n"
+    ),
     "thousands": 'time,ghi\n2024-03-13 23:50,0.5\n2024-03-14 00:00,812.25\n2024-03-14 00:10,"1,023"\n',
     "a line break in a header": table('time,"Global\n(W/m2)"', *ISO),
-    "toa5, saved again by a spreadsheet": "TOA5,Roof,CR1000,1,x,y,2,Ten,\nTIMESTAMP,RECORD,SlrMJ_Tot,SlrW_Max,SlrW_Avg,,,,\nTS,RN,MJ/m^2,W/m^2,W/m^2,,,,\n,,Tot,Max,Avg,,,,\n"
+    "toa5, saved again by a spreadsheet": (
+        "TOA5,Roof,CR1000,1,x,y,2,Ten,\nTIMESTAMP,RECORD,SlrMJ_Tot,SlrW_Max,SlrW_Avg,,,,\nTS,RN,MJ/m^2,W/m^2,W/m^2,,,,\n,,Tot,Max,Avg,,,,\n"
+    )
     + table("", "3/13/2024 23:50,1,9,9", "3/14/2024 0:00,2,9,9", "3/14/2024 0:10,3,9,9")
     .replace("\n", ",,,,\n")
     .removeprefix(",,,,\n"),
@@ -77,7 +85,10 @@ SAME = {
             strict=True,
         )
     ),
-    "out of order and repeated": "time,ghi\n2024-03-14 00:10,1023\n2024-03-13 23:50,.5\n2024-03-14 00:00,812.25\n2024-03-14 00:10,1023.0\n",
+    "out of order and repeated": (
+        "time,ghi\n2024-03-14 00:10,1023\n2024-03-13 23:50,.5\n2024-03-14 00:00,812.25\n2024-03-14 "
+        "00:10,1023.0\n"
+    ),
     "cut in its time": PLAIN + "2024-03-14 00:2",
     "old Mac line ends": PLAIN.replace("\n", "\r"),
     "zeros after a power cut": PLAIN + "\0" * 300,
@@ -249,9 +260,13 @@ def test_the_size_limit_counts_what_is_unpacked(read, tmp_path, monkeypatch):
 
 
 def test_bsrn(read):
-    header = "*U0001\n 21  6 2016  1\n       2       3      -1\n*U0004\n -1 -1 -1\n 13  2\nPayerne\nXXX                  XXX\nXXX             XXX\n 136.815 186.944  491 06610\n -1 -1 -1\n  0  1  -1 -1\n"
+    header = (
+        "*U0001\n 21  6 2016  1\n       2       3      -1\n*U0004\n -1 -1 -1\n 13  2\nPayerne\nXXX         "
+        "         XXX\nXXX             XXX\n 136.815 186.944  491 06610\n -1 -1 -1\n  0  1  -1 -1\n"
+    )
     minutes = "".join(
-        f"  1 {600 + n:4d}   {700 + n:4d}   0.5  690  710   800   0.5  790  810\n            100   0.5   90  110   300   0.5  290  310     15.0  60.0  960\n"
+        f"  1 {600 + n:4d}   {700 + n:4d}   0.5  690  710   800   0.5  790  810\n            100   0.5   "
+        "90  110   300   0.5  290  310     15.0  60.0  960\n"
         for n in range(3)
     )
     series = read(f"{header}*U0100\n{minutes}")

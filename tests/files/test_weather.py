@@ -24,6 +24,7 @@ def read(tmp_path):
     ("header", "cell", "column", "expected"),
     [
         ("Sunshine", "7:30", "sunshine_h", 7.5),
+        ("Sunshine (hh.mm)", "7.30", "sunshine_h", 7.5),
         ("Sunshine (min)", "450", "sunshine_h", 7.5),
         ("sunshine (0.1 h)", "75", "sunshine_h", 7.5),
         ("S/S0", "0.62", "sunshine_fraction", 0.62),
@@ -114,6 +115,19 @@ def test_days_down_and_months_across_in_a_block_for_each_year(read):
         day: float(f"{day.month}.{day.day:02d}") for day in pd.date_range("2023-01-01", "2024-12-31")
     }
     assert weather.warnings == []
+
+
+def test_a_grid_of_days_set_out_with_spaces(read):
+    days = "".join(
+        f"{day} "
+        + " ".join(f"{month}.5" for month in range(1, 13) if day <= calendar.monthrange(2023, month)[1])
+        + "\n"
+        for day in range(1, 32)
+    )
+    weather = read(f"Sunshine 2023\nDay {MONTHS.replace(',', ' ')}\n{days}")
+    assert weather.table["sunshine_h"].to_dict() == {
+        day: day.month + 0.5 for day in pd.date_range("2023-01-01", "2023-12-31")
+    }
 
 
 def test_twelve_months_with_no_year(read):

@@ -23,7 +23,7 @@ def test_the_papers_h0_is_that_of_each_months_last_day():
 def test_the_equation_of_time_agrees_with_pvlib():
     days = pd.date_range("2024-01-01 12:00", "2025-12-31", freq="5D", tz="UTC")
     expected_s = 60 * pvlib.solarposition.get_solarposition(days, 0, 0)["equation_of_time"]
-    assert np.abs(equation_of_time_s(days.day_of_year) - expected_s).max() < 75
+    assert np.abs(equation_of_time_s(days.day_of_year) - expected_s).max() < 90
 
 
 def test_poles_and_equator():

@@ -87,7 +87,8 @@ def signal_series(
             or "Check the reference's dates, and collect with `pyranometer pull`."
         )
         raise PyranometerError(
-            f"Board {board} has no dated records that overlap the reference ({show_instant(after_s)} to {show_instant(until_s)}). {cure}"
+            f"Board {board} has no dated records that overlap the reference ({show_instant(after_s)} to "
+            f"{show_instant(until_s)}). {cure}"
         )
     held = boards.held_settings(db, board)
     full_scale_v = held["vref_uv"] / 1e6

@@ -102,7 +102,8 @@ def withdraw(db: sqlite3.Connection, board: str, calibration_id: str) -> None:
     query = "UPDATE calibrations SET withdrawn = 1 WHERE board = ? AND id = ?"
     if not db.execute(query, (board, calibration_id)).rowcount:
         raise PyranometerError(
-            f"Board {board} has no calibration {calibration_id!r}. `pyranometer calibration list {board}` shows them."
+            f"Board {board} has no calibration {calibration_id!r}. "
+            f"`pyranometer calibration list {board}` shows them."
         )
 
 

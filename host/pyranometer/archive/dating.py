@@ -53,20 +53,24 @@ def caveats(board: str, runs: list[DatedRun]) -> list[str]:
     if by_sun := [dated for dated in runs if dated.source == SUN and dated.run.records]:
         days = max(dated.date_uncertainty_days for dated in by_sun)
         notes.append(
-            f"{sum(dated.run.records for dated in by_sun)} records of board {board} were dated from the sun: their time "
+            f"{sum(dated.run.records for dated in by_sun)} records of board {board} were dated from the "
+            "sun: their time "
             f"of day is good to about {show_duration(max(dated.time_uncertainty_s for dated in by_sun))}"
             + (f", and their date to ±{days} day{'s' * (days > 1)}." if days else ".")
         )
     if unknown := [dated for dated in runs if not dated.knots and dated.run.records]:
         longest = max(unknown, key=lambda dated: dated.run.records)
         notes.append(
-            f"{sum(dated.run.records for dated in unknown)} records of board {board} have an unknown time, and are kept "
-            f"but not used. The longest run is {describe_bounds(longest)}. If you know when it was powered up, run "
+            f"{sum(dated.run.records for dated in unknown)} records of board {board} have an unknown time, "
+            "and are kept "
+            f"but not used. The longest run is {describe_bounds(longest)}. "
+            "If you know when it was powered up, run "
             f"`pyranometer date {board} --run {longest.run.id} --start TIME`."
         )
     if any(dated.has_rejected_anchors for dated in runs):
         notes.append(
-            f"Clocks that set board {board} disagree with each other, and the less likely were ignored. Check the "
+            f"Clocks that set board {board} disagree with each other, and the less likely were ignored. "
+            "Check the "
             f"dates in `pyranometer runs {board}`, and this computer's clock."
         )
     return notes

@@ -72,7 +72,8 @@ def store_chunks(db: sqlite3.Connection, log: Log, chunks: Iterable[bytes], olde
         if (seq := _first_rewritten_seq(db, log, first_seq, records)) is not None:
             _branch(db, log, seq, records[seq - first_seq][0])
             stored.warnings.append(
-                f"The board's flash went back to record {seq} and carried on from there. Both versions are kept."
+                f"The board's flash went back to record {seq} and carried on from there. "
+                "Both versions are kept."
             )
         for cause, until_seq in ((OVERWRITTEN, min(oldest_seq, first_seq)), (DAMAGED, first_seq)):
             if log.next_seq < until_seq:
@@ -100,7 +101,8 @@ def _first_rewritten_seq(
         return None
     query = (
         "SELECT from_seq, data FROM chunks WHERE log = ?1 AND first_seq < ?3 AND first_seq >= "
-        "(SELECT coalesce(max(first_seq), 0) FROM chunks WHERE log = ?1 AND first_seq <= ?2) ORDER BY first_seq"
+        "(SELECT coalesce(max(first_seq), 0) FROM chunks WHERE log = ?1 AND first_seq <= ?2) "
+        "ORDER BY first_seq"
     )
     for from_seq, data in db.execute(query, (log.id, first_seq, first_seq + len(records))).fetchall():
         held_seq, held, _ = decode_chunk(data)

@@ -53,7 +53,8 @@ def measurements(data: StationData, min_coverage: float = DEFAULT_MIN_COVERAGE) 
     caveats = provenance(data)
     if summaries.empty:
         raise PyranometerError(
-            f"Station {data.station.name!r} has no dated daylight records. Collect some with `pyranometer pull "
+            f"Station {data.station.name!r} has no dated daylight records. "
+            "Collect some with `pyranometer pull "
             f"--station NAME`, or bring a file with `pyranometer import`. {' '.join(caveats)}".strip()
         )
     # Days without any record are shown, but not whole months of them.

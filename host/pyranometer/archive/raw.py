@@ -28,7 +28,7 @@ class Stretch:
 
 
 def scales(known: dict[int, Settings], revision: int) -> tuple[float, float, float]:
-    """Volts a step, the nominal constant and the nominal dark offset in V, under a revision of the settings."""
+    """Volts a step, the nominal constant and the nominal dark offset in V, under a revision."""
     # The board keeps only its latest revisions, so the nearest may have to stand in.
     values = known[min(known, key=lambda each: (abs(each - revision), each))] if known else DEFAULTS
     nominal = constant_w_m2_per_v(values | {"calibration": ""})
@@ -80,7 +80,8 @@ def _records(
 ) -> Iterator[Record]:
     """The records of each chunk that reaches from one (boot, uptime) to another."""
     query = (
-        "SELECT from_seq, last_boot, last_end_s, data FROM chunks WHERE log = ? AND (last_boot, last_end_s) >= (?, ?) "
+        "SELECT from_seq, last_boot, last_end_s, data FROM chunks WHERE log = ? AND (last_boot, "
+        "last_end_s) >= (?, ?) "
         "ORDER BY last_boot, last_end_s"
     )
     for from_seq, last_boot, last_end_s, data in db.execute(query, (log, *first)):

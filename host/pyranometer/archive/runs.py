@@ -87,7 +87,8 @@ def board_runs(db: sqlite3.Connection, board: str) -> list[Run]:
         anchors[log, boot].append((uptime_s, unix_s, clock))
     rows = db.execute(
         "SELECT runs.id, log, name, boot, records, coalesce(first_end_s, 0), coalesce(last_end_s, 0), "
-        "given_earliest_s, given_latest_s FROM runs JOIN logs ON logs.id = log WHERE board = ? ORDER BY log, boot",
+        "given_earliest_s, given_latest_s FROM runs JOIN logs ON logs.id = log WHERE board = ? "
+        "ORDER BY log, boot",
         (board,),
     )
     return [

@@ -62,7 +62,7 @@ class StationData:
         return {name: (int(start_s), int(end_s)) for name, (start_s, end_s) in bounds.items()}
 
     def inputs(self, after_s: int, until_s: int) -> list[Any]:
-        """All that the records of a period depend on. Stored records never change, so their extent is enough."""
+        """All that a period's records depend on. Stored ones never change, so their extent is enough."""
         parts: list[Any] = [
             self.station,
             [
@@ -86,7 +86,7 @@ class StationData:
         return parts
 
     def sources(self, after_s: int, until_s: int) -> list[tuple[int, pd.DataFrame]]:
-        """The step and the checked records of each board and import. Where they overlap, the first prevails."""
+        """The step and the checked records of each board and import, in order of precedence."""
         found = []
         for board, first_s, last_s in self._boards_in(after_s, until_s):
             records = read_dated(self.db, board, self.runs[board], first_s, last_s, self.station)
@@ -105,7 +105,7 @@ class StationData:
         return [(step_s, self._checked(step_s, records)) for step_s, records in found if len(records)]
 
     def records(self, after_s: int, until_s: int) -> pd.DataFrame | None:
-        """One row for each record, in order. An imported row that a later import or a board repeats is left out."""
+        """Each record in order, but for imported rows that a later import or a board repeats."""
         frames: list[pd.DataFrame] = []
         for _, records in self.sources(after_s - MARGIN_S, until_s + MARGIN_S):
             records = records[(records["end_s"] > after_s) & (records["end_s"] <= until_s)]

@@ -60,7 +60,8 @@ def save_station(db: sqlite3.Connection, station: Station, replacing: str | None
             )
     except sqlite3.IntegrityError:
         raise PyranometerError(
-            f"There is a station {station.name!r} already. Choose another name, or use `pyranometer station edit`."
+            f"There is a station {station.name!r} already. Choose another name, "
+            "or use `pyranometer station edit`."
         ) from None
 
 

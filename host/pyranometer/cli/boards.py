@@ -1,4 +1,4 @@
-"""`flash`, `configure`, `runs` and `date`."""
+"""`flash` and `configure`."""
 
 import sys
 from pathlib import Path
@@ -6,16 +6,13 @@ from typing import Annotated
 
 import typer
 
-from pyranometer.archive import boards, calibrations, dating, stations
+from pyranometer.archive import boards, calibrations
 from pyranometer.archive.database import open_archive
-from pyranometer.archive.runs import DatedRun, give_start
 from pyranometer.cli.collecting import report_contact
 from pyranometer.cli.options import Board, finite
-from pyranometer.cli.output import note, print_table, warn
+from pyranometer.cli.output import note, warn
 from pyranometer.cli.progress import Bar
-from pyranometer.errors import PyranometerError
 from pyranometer.home import home_folder
-from pyranometer.times import is_bare_date, parse_instant_s, show_duration, show_instant
 from pyranometer_firmware.settings import LIMITS
 
 app = typer.Typer()
@@ -32,7 +29,10 @@ class _Operator:
         self._bar(done, total)
 
     def may_overwrite(self, names: list[str]) -> bool:
-        question = f"The board holds another program ({', '.join(names)}). Replace it, keeping it on the board as .bak?"
+        question = (
+            f"The board holds another program ({', '.join(names)}). Replace it, "
+            "keeping it on the board as .bak?"
+        )
         return self._yes or (sys.stdin.isatty() and typer.confirm(question, err=True))
 
 
@@ -95,73 +95,3 @@ def configure(
             changes.get(key, held[key]) != held[key] for key in ("vref_uv", "rf_ohm")
         ):
             warn("A calibration holds for one VREF and one Rf only. Calibrate the board again.")
-
-
-@app.command()
-def runs(board: Board) -> None:
-    """List a board's runs, each from a power-up to the next cut, and how they are dated."""
-    with open_archive(read_only=True) as db:
-        board = boards.find_board(db, board)
-        dated_runs = dating.dated_runs(db, board)
-    rows = [
-        [str(dated.run.id), str(dated.run.records), dated.source, _describe(dated)] for dated in dated_runs
-    ]
-    print_table(["Run", "Records", "Time source", "When"], rows)
-
-
-@app.command()
-def date(
-    board: Board,
-    run: Annotated[int, typer.Option(help="The run's number, from `pyranometer runs`.")],
-    start: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME", help="When it was powered up. Given a date alone, the sun finds the time."
-        ),
-    ] = None,
-    clear: Annotated[bool, typer.Option("--clear", help="Take an earlier --start back.")] = False,
-) -> None:
-    """Say when a run began, where neither a clock nor the sun could tell."""
-    if bool(start) == clear:
-        raise PyranometerError("Give either --start TIME or --clear.")
-    with open_archive() as db, db:
-        board = boards.find_board(db, board)
-        history = stations.deployments(db, board)
-        zone = history[-1].station.timezone if history else None
-        given_s = (
-            (parse_instant_s(start, zone), parse_instant_s(start, zone, end_of_day=True)) if start else None
-        )
-        give_start(db, board, run, None)
-        before = next(dated for dated in dating.dated_runs(db, board) if dated.run.id == run)
-        give_start(db, board, run, given_s)
-        dated = next(dated for dated in dating.dated_runs(db, board) if dated.run.id == run)
-        if start:
-            _check_given(before, dated, is_bare_date(start))
-    print(f"Run {run}: {_describe(dated)}")
-
-
-def _check_given(before: DatedRun, dated: DatedRun, is_date_alone: bool) -> None:
-    if is_date_alone and not dated.knots:
-        raise PyranometerError(
-            "The sun cannot find this run's time of day on that date. Give the time too, as in 2026-03-01T14:30+01:00."
-        )
-    (earliest_s, latest_s), (start_s, end_s) = before.between_s, dated.span_s
-    if start_s < earliest_s - 3600 or end_s > latest_s + 3600:
-        raise PyranometerError(
-            f"That would overlap another run, as this one is {dating.describe_bounds(before)}. Check the date and its zone."
-        )
-
-
-def _describe(dated: DatedRun) -> str:
-    if not dated.knots:
-        return dating.describe_bounds(dated)
-    text = " to ".join(map(show_instant, dated.span_s))
-    if dated.time_uncertainty_s:
-        text += f", ±{show_duration(dated.time_uncertainty_s)}"
-    if dated.date_uncertainty_days:
-        text += f", date ±{dated.date_uncertainty_days} d"
-    return (
-        text
-        + (", as you gave it" if dated.run.given_s else "")
-        + (", another clock disagrees" if dated.has_rejected_anchors else "")
-    )

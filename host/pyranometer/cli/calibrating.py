@@ -1,38 +1,31 @@
-"""`calibrate` and `convert`."""
+"""`calibrate`."""
 
-import re
-import sqlite3
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pyranometer.archive import boards, calibrations, stations
+from pyranometer.archive import boards, calibrations
 from pyranometer.archive.database import open_archive
+from pyranometer.cli.calibration_inputs import chosen_site, read_both, reference_irradiance
 from pyranometer.cli.options import (
     AsJson,
-    Latitude,
-    Longitude,
     MaybeLatitude,
     MaybeLongitude,
     MaybeStationName,
     finite,
 )
 from pyranometer.cli.output import note, print_json, print_table, warn
-from pyranometer.cli.reading import reads_files, tell_of
+from pyranometer.cli.reading import reads_files
 from pyranometer.errors import PyranometerError
-from pyranometer.files.contents import Series
 from pyranometer.files.options import ReadOptions
-from pyranometer.solar.site import Station
 from pyranometer.times import parse_instant_s, parse_period_s, show_instant, utc_datetime
 
 if TYPE_CHECKING:
     from pyranometer_calibration import Result
 
 app = typer.Typer()
-
-_CLOCKS_MAY_DIFFER_S = 15 * 3600
 
 
 def _number(help_text: str, low: float = 0, high: float = 100) -> Any:
@@ -110,7 +103,7 @@ def calibrate(
         )
     with open_archive() as db:
         board = boards.find_board(db, board) if board else None
-        site = _site(db, station, lat, lon)
+        site = chosen_site(db, station, lat, lon)
         sensor_reading = replace(
             reading,
             column=_listed(sensor_column),
@@ -118,8 +111,8 @@ def calibrate(
             scale=(),
             timezone=sensor_timezone or reading.timezone,
         )
-        other, own, site, known = _read_both(db, reference, reading, board, sensor, sensor_reading, site)
-        reference_w_m2, stated_pct = _irradiance(other, sensitivity, sensitivity_uncertainty)
+        other, own, site, known = read_both(db, reference, reading, board, sensor, sensor_reading, site)
+        reference_w_m2, stated_pct = reference_irradiance(other, sensitivity, sensitivity_uncertainty)
         zone = reading.timezone or (site.timezone if site else None)
         given: dict[str, Any] = {
             "min_elevation_deg": min_elevation,
@@ -163,114 +156,16 @@ def calibrate(
     _print(result, as_json)
 
 
-@app.command()
-@reads_files
-def convert(
-    reading: ReadOptions,
-    file: Annotated[Path, typer.Argument(help="A series of the sensor's signal.")],
-    calibration: Annotated[Path, typer.Option(help="A file from `calibrate --save`.")],
-    lat: Latitude,
-    lon: Longitude,
-    out: Annotated[
-        Path | None, typer.Option(help="A .csv, .xlsx or .parquet file. Default: CSV on stdout.")
-    ] = None,
-) -> None:
-    """Turn a file of signal into W/m²."""
-    from pyranometer.files.calibration_file import load_calibration
-    from pyranometer.files.series import read_at
-    from pyranometer.files.writing import write_table
-
-    loaded = load_calibration(calibration)
-    series = read_at(file, reading, Station("", lat, lon), "V")
-    tell_of(series, file.name)
-    if series.temp_c is None and any(term.variable == "temp_c" for term in loaded.terms):
-        warn("The file has no temp_c, so the calibration's temperature term is left out.")
-    ghi_w_m2 = loaded.convert(series.values, lat, lon, series.temp_c).round(3)
-    if ghi_w_m2.quantile(0.999) > 2000:
-        warn(
-            f"The result reaches {ghi_w_m2.max():.0f} W/m². Check the signal's unit, and that the calibration is this sensor's."
-        )
-    write_table([ghi_w_m2.rename_axis("time").reset_index()], out)
-
-
 def applied_message(board: str, entry: calibrations.Entry) -> str:
     since = show_instant(entry.since_s) if entry.since_s else "its first record"
-    return f"Board {board} has {entry.describe()}, from {since}. Records since then are recomputed, and it gets k and V0 at the next contact."
+    return (
+        f"Board {board} has {entry.describe()}, from {since}. Records since then are recomputed, "
+        "and it gets k and V0 at the next contact."
+    )
 
 
 def _listed(value: str | None) -> list[str]:
     return [value] if value else []
-
-
-def _site(
-    db: sqlite3.Connection, station: str | None, lat: float | None, lon: float | None
-) -> Station | None:
-    if (lat is None) != (lon is None) or (station and lat is not None):
-        raise PyranometerError("Give the site either as --station NAME, or as both --lat and --lon.")
-    if lat is not None and lon is not None:
-        return Station("", lat, lon)
-    return stations.get_station(db, station) if station else None
-
-
-def _read_both(
-    db: sqlite3.Connection,
-    reference: Path,
-    reading: ReadOptions,
-    board: str | None,
-    sensor: Path | None,
-    sensor_reading: ReadOptions,
-    site: Station | None,
-) -> tuple[Series, Series, Station | None, dict[str, Any]]:
-    """The reference, the sensor, the site, and the settings that the archive knows of a board."""
-    from pyranometer.archive.board_records import signal_series
-    from pyranometer.files.series import read_series
-
-    history = stations.deployments(db, board) if board else []
-    zone = site.timezone if site else history[-1].station.timezone if history else None
-    # Without the sun's check: a wrong zone is for the alignment to find.
-    other = read_series(reference, reading, default_timezone=zone)
-    tell_of(other, reference.name)
-    span_s = other.ends_s[0] - _CLOCKS_MAY_DIFFER_S, other.ends_s[-1] + _CLOCKS_MAY_DIFFER_S
-    if board:
-        own, known = signal_series(db, board, *span_s)
-        return other, own, site or stations.likeliest_station(history, *span_s), known
-    own = read_series(sensor or "", sensor_reading, prefer="signal", default_timezone=zone)
-    tell_of(own, Path(sensor or "").name)
-    if own.values.equals(other.values):
-        raise PyranometerError(
-            "The sensor and the reference are the same data. Give each instrument's own file, or its own column with --column and --sensor-column."
-        )
-    if own.unit != "V":
-        hint = (
-            "The two files are probably swapped."
-            if other.unit == "V"
-            else "Choose its raw signal with --sensor-column and --sensor-unit."
-        )
-        raise PyranometerError(f"The sensor's file is in W/m², where a voltage is needed. {hint}")
-    return other, own, site, {}
-
-
-def _irradiance(
-    reference: Series, sensitivity: str | None, uncertainty_uv: float | None
-) -> tuple[Any, float | None]:
-    """The reference in W/m², and the uncertainty of its sensitivity in per cent."""
-    example = "as in `--sensitivity 14.71+-0.36` for a CMP3 of 14.71 ± 0.36 µV per W/m²"
-    if sensitivity is None:
-        if reference.unit == "V" or uncertainty_uv is not None:
-            raise PyranometerError(
-                f"A reference in volts needs its sensitivity, and each instrument has its own. Take it from the certificate, {example}."
-            )
-        return reference.values, None
-    match = re.fullmatch(r"\s*(\d*\.?\d+)\s*(?:(?:±|\+/?-)\s*(\d*\.?\d+))?\s*", sensitivity.replace(",", "."))
-    if match is None or not 1 <= float(match[1]) <= 1000:
-        raise PyranometerError(
-            f"--sensitivity {sensitivity} is not usable. Give it in µV per W/m², {example}."
-        )
-    sensitivity_uv, uncertainty_uv = float(match[1]), float(match[2]) if match[2] else uncertainty_uv
-    if reference.unit != "V":
-        warn("The reference is in W/m² already, so its values were not divided by --sensitivity.")
-    values = reference.values / (sensitivity_uv * 1e-6) if reference.unit == "V" else reference.values
-    return values, None if uncertainty_uv is None else 100 * uncertainty_uv / sensitivity_uv
 
 
 def _period(text: str, zone: str | None) -> tuple[Any, Any]:

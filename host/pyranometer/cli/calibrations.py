@@ -113,5 +113,6 @@ def withdraw(board: Board, calibration_id: Annotated[str, typer.Argument(metavar
     with open_archive() as db, db:
         calibrations.withdraw(db, boards.find_board(db, board), calibration_id)
     print(
-        f"Calibration {calibration_id} is withdrawn. The past is recomputed, and the board follows at the next contact."
+        f"Calibration {calibration_id} is withdrawn. The past is recomputed, "
+        "and the board follows at the next contact."
     )

@@ -99,7 +99,8 @@ def report_contact(db: sqlite3.Connection, contact: "Contact", reading: dict[str
     board = contact.board
     print(f"Board {board}: {contact.new_records} new records.", *contact.changes, sep="\n")
     print(
-        f"Now: Vo = {reading['signal_v']:.4f} V, Ip = {reading['current_ua']:.2f} µA, G = {reading['ghi_w_m2']:.1f} W/m²"
+        f"Now: Vo = {reading['signal_v']:.4f} V, Ip = {reading['current_ua']:.2f} µA, "
+        f"G = {reading['ghi_w_m2']:.1f} W/m²"
     )
     warn(*contact.warnings, *dating.caveats(board, dating.dated_runs(db, board)))
     if not reading["calibration"]:
@@ -118,7 +119,8 @@ def _deploy_new(db: sqlite3.Connection, boards: list[str], station: Station) -> 
             warn(f"Board {board} stays at {current.name}. To move it, use `pyranometer deploy`.")
     if len(new) > 1:
         return [
-            f"{len(new)} boards are unassigned, so none was deployed. Their records are collected: use `pyranometer deploy`."
+            f"{len(new)} boards are unassigned, so none was deployed. Their records are collected: "
+            "use `pyranometer deploy`."
         ]
     for board in new:
         with db:

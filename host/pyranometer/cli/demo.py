@@ -22,7 +22,8 @@ app = typer.Typer()
 _TRUE_CONSTANT_W_M2_PER_V = 610.0
 _BAUCHI_LATITUDE_DEG = 10.3167
 _WHAT_IS_SIMULATED = (
-    "This is a demonstration. The weather is real: a typical year at Greensboro, North Carolina (NREL's TMY3), by the hour. "
+    "This is a demonstration. The weather is real: a typical year at Greensboro, "
+    "North Carolina (NREL's TMY3), by the hour. "
     "The minutes between, the photodiode, the board's hardware and the reference pyranometer are simulated. "
     "The firmware, the serial protocol, the archive and the analysis are the real ones."
 )
@@ -53,7 +54,8 @@ def demo(
     write_document(build_report(study), out / "report.html")
     _print_bauchi()
     print(
-        f"\nOpen {out / 'report.html'} for the simulated year, and {out / 'certificate.html'} for its calibration."
+        f"\nOpen {out / 'report.html'} for the simulated year, and {out / 'certificate.html'} for its "
+        "calibration."
     )
 
 
@@ -105,7 +107,8 @@ def _calibrate(db: "sqlite3.Connection", board: str, year: "TypicalYear", certif
     with db:
         entry = calibrations.add_document(db, board, result.calibration.to_dict(), None)
     note(
-        f"Ten days beside a simulated CMP3 gave {entry.describe()}. The true constant is {_TRUE_CONSTANT_W_M2_PER_V:g}."
+        f"Ten days beside a simulated CMP3 gave {entry.describe()}. "
+        f"The true constant is {_TRUE_CONSTANT_W_M2_PER_V:g}."
     )
 
 

@@ -108,7 +108,8 @@ def _store(
         differing = imports.count_differing(db, station, contents)
         if (number := imports.store_series(db, station, name, contents)) and differing:
             warn(
-                f"{name}: {differing} of its values differ from those of an earlier import. The newer prevail."
+                f"{name}: {differing} of its values differ from those of an earlier import. "
+                "The newer prevail."
             )
     else:
         _check_joins(imports.stored_weather(db, station), contents)

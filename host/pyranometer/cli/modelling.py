@@ -183,7 +183,8 @@ def models(as_json: AsJson = False) -> None:
     print("K = H/H0, the clearness index. x = S/S0, the sunshine fraction.")
     for model in CATALOGUE:
         print(
-            f"\n{model.name}\n  {model.formula}\n  Inputs: {', '.join(model.inputs) or 'none'}. Source: {model.source}. Site: {model.site}."
+            f"\n{model.name}\n  {model.formula}\n  Inputs: {', '.join(model.inputs) or 'none'}. Source: "
+            f"{model.source}. Site: {model.site}."
         )
 
 

@@ -64,7 +64,8 @@ def simulate(
         signal.signal(number, lambda *_: stop.set())
     print(port.name, flush=True)
     note(
-        f"Simulated board {board.hardware.board_id} is plugged in. Try `pyranometer pull --port {port.name}`. Stop with Ctrl-C."
+        f"Simulated board {board.hardware.board_id} is plugged in. "
+        f"Try `pyranometer pull --port {port.name}`. Stop with Ctrl-C."
     )
     serve(board, port, stop)
 

@@ -127,7 +127,8 @@ def mark(
         start_s, end_s = parse_period_s(start, end, site.timezone)
         number = stations.add_mark(db, site, start_s, end_s, reason)
     print(
-        f"Mark {number}: {show_instant(start_s)} to {show_instant(end_s)}. Undo it with `pyranometer unmark {number}`."
+        f"Mark {number}: {show_instant(start_s)} to {show_instant(end_s)}. "
+        f"Undo it with `pyranometer unmark {number}`."
     )
 
 
@@ -148,7 +149,8 @@ def _save(db: sqlite3.Connection, station: Station, replacing: str | None) -> No
         stations.save_station(db, station, replacing)
     north, east = station.latitude_deg >= 0, station.longitude_deg >= 0
     print(
-        f"Station {station.name}: {abs(station.latitude_deg):g}° {'N' if north else 'S'}, {abs(station.longitude_deg):g}° {'E' if east else 'W'}."
+        f"Station {station.name}: {abs(station.latitude_deg):g}° {'N' if north else 'S'}, "
+        f"{abs(station.longitude_deg):g}° {'E' if east else 'W'}."
     )
     if station.timezone and station.timezone.upper() != "UTC":
         civil = (

@@ -7,10 +7,11 @@ import typer
 
 from pyranometer.archive import boards, stations
 from pyranometer.archive.database import open_archive
-from pyranometer.archive.status import board_facts, board_status, station_status
+from pyranometer.archive.status import board_status, station_status
 from pyranometer.cli.options import AsJson
 from pyranometer.cli.output import print_json
 from pyranometer.home import home_folder
+from pyranometer.report.board_facts import board_facts
 
 app = typer.Typer()
 
@@ -43,7 +44,8 @@ def status(as_json: AsJson = False) -> None:
         _print_section(f"Station {station['name']}", facts, station["warnings"])
     if not state["boards"] and not state["stations"]:
         print(
-            "There is nothing here yet. Start with `pyranometer flash` and `pyranometer station add`, or try `pyranometer demo`."
+            "There is nothing here yet. Start with `pyranometer flash` and `pyranometer station add`, "
+            "or try `pyranometer demo`."
         )
 
 

@@ -76,7 +76,8 @@ def _sync(link: Link, clock: Callable[[], float], trusted: bool, contact: Contac
         return None
     if ahead_s := reply["rtc_ahead_s"]:
         contact.warnings.append(
-            f"The board's DS3231 is {show_duration(abs(ahead_s))} {'ahead of' if ahead_s > 0 else 'behind'} this "
+            f"The board's DS3231 is {show_duration(abs(ahead_s))} "
+            f"{'ahead of' if ahead_s > 0 else 'behind'} this "
             "computer, and was left as it is. Check this computer's clock; if it is right, run "
             "`pyranometer pull --trust-clock`."
         )

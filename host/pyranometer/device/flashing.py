@@ -53,7 +53,8 @@ def _install_micropython(uf2: Path, port: str | None, operator: Operator) -> str
     if not drives:
         if not (port or ports_before):
             raise PyranometerError(
-                "No board in BOOTSEL mode was found. Hold its BOOTSEL button while you plug it in, check that "
+                "No board in BOOTSEL mode was found. Hold its BOOTSEL button while you plug it in, "
+                "check that "
                 "a drive called RPI-RP2 appears (open it, if your system mounts on demand), and try again."
             )
         operator.tell("No board is in BOOTSEL mode, so MicroPython is left as it is.")

@@ -85,7 +85,8 @@ def _raw_prompt(port: str) -> Iterator[Any]:
         yield board
     except (TransportError, *PORT_ERRORS) as error:
         raise PyranometerError(
-            f"Installing on {port} stopped: {str(error).strip()}. Unplug the board, plug it in again and repeat "
+            f"Installing on {port} stopped: {str(error).strip()}. Unplug the board, "
+            "plug it in again and repeat "
             "`pyranometer flash`. Its records are safe."
         ) from error
     finally:
@@ -106,7 +107,8 @@ def _check_micropython(board: Any) -> None:
     if version < OLDEST_MICROPYTHON:
         found, needed = (".".join(map(str, numbers)) for numbers in (version, OLDEST_MICROPYTHON))
         raise PyranometerError(
-            f"The board has MicroPython {found}, and the logger needs {needed} or later. Download the .uf2 file for "
+            f"The board has MicroPython {found}, and the logger needs {needed} or later. "
+            "Download the .uf2 file for "
             "this very model from micropython.org/download, plug the board in with BOOTSEL held, and run "
             "`pyranometer flash --uf2 FILE`."
         )
@@ -128,6 +130,7 @@ def _stage(board: Any, files: dict[str, bytes], progress: Callable[[int, int], N
         board.fs_writefile(path, content, chunk_size=_PIECE_BYTES)
         if board.fs_hashfile(path, "sha256") != sha256(content).digest():
             raise PyranometerError(
-                f"{name} arrived on the board damaged, so nothing was replaced. Try another cable, and flash again."
+                f"{name} arrived on the board damaged, so nothing was replaced. Try another cable, "
+                "and flash again."
             )
         progress(done, len(files))

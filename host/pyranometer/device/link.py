@@ -132,7 +132,8 @@ class Link:
     def _reply_in(self, line: bytes) -> dict[str, Any] | None:
         if line.startswith(b">>> @"):
             raise NoAnswerError(
-                f"The board on {self.name} is at Python's prompt, not logging. A new board needs `pyranometer flash`; "
+                f"The board on {self.name} is at Python's prompt, not logging. "
+                "A new board needs `pyranometer flash`; "
                 "a logger starts again when you unplug it and plug it in."
             )
         self._refuse_other_version(line)

@@ -21,7 +21,10 @@ def claimed(home: Path, port: str, wait_s: float) -> AbstractContextManager[None
 
 def sole_daemon(home: Path, wait_s: float = 0.5) -> AbstractContextManager[None]:
     """It waits a little, as `status` holds this lock for an instant."""
-    complaint = f"A daemon is already running on {home}. Stop that one first, or leave it to collect; `pyranometer status` shows what it has."
+    complaint = (
+        f"A daemon is already running on {home}. Stop that one first, or leave it to collect; "
+        "`pyranometer status` shows what it has."
+    )
     return _held(home, "daemon", wait_s, complaint)
 
 

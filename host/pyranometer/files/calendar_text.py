@@ -4,15 +4,16 @@ import re
 from datetime import date
 from typing import NamedTuple
 
-from pyranometer.files.cells import MONTHS, WEEKDAY, fold
+from pyranometer.files.cells import MONTHS, WEEKDAY, ZONE_HOURS, fold
 
 ORDERS = ("ymd", "dmy", "mdy")
 
 _UNIX_ORDINAL = date(1970, 1, 1).toordinal()
-_ZONE = r"(z|utc|gmt|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?)"
+_ZONE = rf"(z|utc|gmt|{'|'.join(ZONE_HOURS)}|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?)"
 _CLOCK = re.compile(rf"(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?)? ?{_ZONE}?")
 _UNMARKED_CLOCK = re.compile(
-    r"(\d{8})t?(\d\d(?:\d\d){0,2}(?:z|[-+][\d:]+)?)|(.*\d)[ t](\d\d?[.h]\d\d(?:\.\d\d)?|\d\d? ?[ap]m|\d\dz|(?<=\d{2}[-/.]\d\d )\d{4})"
+    r"(\d{8})t?(\d\d(?:\d\d){0,2}(?:z|[-+][\d:]+)?)|(.*\d)[ t](\d\d?[.h]\d\d(?:\.\d\d)?|\d\d? "
+    r"?[ap]m|\d\dz|(?<=\d{2}[-/.]\d\d )\d{4})"
 )
 
 
@@ -55,7 +56,7 @@ def parse_clock(text: str) -> Clock | None:
         return None
     if offset := re.search(r"([-+])(\d\d?):?(\d\d)?$", match[5] or ""):
         return Clock(seconds, int(offset[1] + "1") * (int(offset[2]) * 3600 + int(offset[3] or 0) * 60))
-    return Clock(seconds, 0 if match[5] else None)
+    return Clock(seconds, 3600 * ZONE_HOURS.get(match[5], 0) if match[5] else None)
 
 
 def parse_day(text: str, order: str) -> Day | None:

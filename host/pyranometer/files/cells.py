@@ -38,12 +38,14 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dezembro dicembre dec dez dic",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
+# Only abbreviations that mean one thing.
+ZONE_HOURS = {"hst": -10, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "est": -5, "edt": -4, "wat": 1,
+              "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "sast": 2}  # fmt: skip
 WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
 
 _DATA = re.compile(r"[-+(']?[.,]?\d[\d.,:/\-+ 'tze]*[)%*]?")
-_TIME_WORDS = re.compile(
-    rf"(?<![a-z])(?:{'|'.join(MONTHS)}|{WEEKDAY}|[ap]\.?m|utc|gmt|h)(?![a-z])\.?,?|(?<=\d)(?:st|nd|rd|th)"
-)
+_TIME_WORD = "|".join([*MONTHS, *ZONE_HOURS, WEEKDAY, r"[ap]\.?m", "utc", "gmt", "h"])
+_TIME_WORDS = re.compile(rf"(?<![a-z])(?:{_TIME_WORD})(?![a-z])\.?,?|(?<=\d)(?:st|nd|rd|th)")
 
 
 def fold(text: str) -> str:

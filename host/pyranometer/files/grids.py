@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 from pyranometer.files.calendar_text import day_number
 from pyranometer.files.cells import data_share, fold, month_number
@@ -22,6 +24,8 @@ def unfolded(table: Table, file_name: str, notes: Notes) -> Table | None:
         return None
     keys = _down(table, role, min(across))
     notes.understood.append(f"Layout: {role}s across, {' and '.join(keys) or 'one row'} down")
+    if role == "month" and "day" in keys and table.source.delimiter == " ":
+        table = replace(table, rows=partial(_with_short_months, table, keys["day"], across))
     columns = table.load(range(len(table.labels)), notes)
     roles: list[str] = [each for each in ("station", "year", "month", "day") if each in keys or each == role]
     context = {}
@@ -44,6 +48,17 @@ def unfolded(table: Table, file_name: str, notes: Notes) -> Table | None:
     return _as_table(table, roles, found)
 
 
+def _with_short_months(table: Table, day_index: int, across: dict[int, int]) -> Iterator[Row]:
+    """Spaces leave no trace of the blank under 30 February, but the calendar says where it was."""
+    for line, cells in table.rows():
+        day = _digits(cells[day_index]) if len(cells) > day_index else None
+        absent = [index for index, month in across.items() if day and day_number(2001, month, day) is None]
+        if len(cells) + len(absent) == len(table.labels):
+            for index in absent:
+                cells.insert(index, "")
+        yield line, cells
+
+
 def _across(table: Table) -> tuple[str, dict[int, int]]:
     def positions(parse_month: bool, low: int, high: int) -> dict[int, int]:
         values = {
@@ -64,7 +79,8 @@ def _across(table: Table) -> tuple[str, dict[int, int]]:
         if len(found) >= least:
             if len(set(found.values())) < len(found):
                 raise FileError(
-                    f"a {role} heads two columns. Put each variable or year in rows of its own, or in a file of its own."
+                    f"a {role} heads two columns. Put each variable or year in rows of its own, "
+                    "or in a file of its own."
                 )
             return role, found
     return "", {}
@@ -111,7 +127,8 @@ def _year_above(table: Table, file_name: str) -> str:
         if len(years := set(_YEAR.findall(text))) == 1:
             return years.pop()
     raise FileError(
-        "its days have no year. Put the year in a title above the table, in a column `year`, or in the file's name."
+        "its days have no year. Put the year in a title above the table, in a column `year`, "
+        "or in the file's name."
     )
 
 

@@ -5,8 +5,6 @@ from functools import lru_cache
 
 from pyranometer.files.cells import fold, without_serial_numbers
 
-WEATHER_VARIABLES = ("sunshine", "ghi", "tmax", "tmin", "rh", "cloud")
-
 
 def _any(words: str) -> re.Pattern[str]:
     """Matches any of some whole words or patterns. `_` stands for an optional space."""
@@ -15,7 +13,8 @@ def _any(words: str) -> re.Pattern[str]:
 
 _TIME_ROLES = {
     "stamp": _any(
-        r"date_time time_stamp tmstamp datum_zeit datum_uhrzeit fecha_hora date_heure zeitstempel unix\w* epoch"
+        r"date_time time_stamp tmstamp datum_zeit datum_uhrzeit fecha_hora date_heure "
+        r"zeitstempel unix\w* epoch"
     ),
     "doy": _any(r"doy day_of_year julian(_day)? jday yday day_number dn"),
     "date": _any(r"date dates datum fecha data yyyy_mm_dd"),
@@ -28,8 +27,10 @@ _TIME_ROLES = {
     "second": _any(r"seconds? sec ss"),
 }
 _ONLY_TIME_WORDS = _any(
-    r"of in the local standard solar utc gmt [a-z]{1,3}[sd]t cet wat eat start end begin\w* interval stamp ts abbr name no "
-    r"number num obs\w* record\w* measure\w* mess iso unix excel serial s seconds? y+ m+ d+ h+ ss hhmm \d+ zone and t z rtm"
+    r"of in the local standard solar utc gmt [a-z]{1,3}[sd]t cet wat eat start end begin\w* interval stamp "
+    r"ts abbr name no "
+    r"number num obs\w* record\w* measure\w* mess iso unix excel serial s seconds? y+ m+ d+ h+ ss hhmm \d+ "
+    r"zone and t z rtm"
 )
 _STATION = _any(r"station\w* stn site name estacion location locality town city wmo")
 _IDENTIFIER = _any(r"id no nr num number code index of the met weather nom de la")
@@ -40,16 +41,20 @@ _TEMPERATURE_WORD = _any(r"temp\w*")
 _HUMIDITY = _any(r"rh\w* hum\w* humedad \w*feuchte hr h(?=_m[ai][xn]) hmax hmin ug")
 _GLOBAL = _any(r"ghi global\w* glob glo gsr sw_?in sw_?dn swd dw_solar allsky_sfc_sw_dwn")
 _SOLAR = _any(
-    r"solar\w* sol_rad\w* slr\w* s_rad rad radia\w* irr\w* \w*strahlung rayonnement pyr\w* straling rs rg cmp_\d* measured"
+    r"solar\w* sol_rad\w* slr\w* s_rad rad radia\w* irr\w* \w*strahlung rayonnement pyr\w* straling rs rg "
+    r"cmp_\d* measured"
 )
 _OTHER_RADIATION = _any(
-    r"dni dhi dir\w* dif\w* beam net uv\w* cuv\w* par lw\w* long_wave ir reflect\w* up\w* uw out tilt\w* poa gti accum\w* cumul\w* "
-    r"extra\w* h_?[0o] ra toa clear\w* clrsky estimat\w* predict\w* model\w* calc\w* zenith elevation azimuth angle index"
+    r"dni dhi dir\w* dif\w* beam net uv\w* cuv\w* par lw\w* long_wave ir reflect\w* up\w* uw out tilt\w* "
+    r"poa gti accum\w* cumul\w* "
+    r"extra\w* h_?[0o] ra toa clear\w* clrsky estimat\w* predict\w* model\w* calc\w* zenith elevation "
+    r"azimuth angle index"
 )
 _SIGNAL = _any(r"signal\w* vo v_?out volt\w* sensor output photodiode")
 _SUPPLY = _any(r"batt\w* supply power vref panel")
 _SUNSHINE = _any(
-    r"sun_shine\w* sun_?h\w* sunabs sun ssh ssd sonnenschein\w* heliof\w* ensoleil\w* zonneschijn\w* s_s_?[0o] n_n bright"
+    r"sun_shine\w* sun_?h\w* sunabs sun ssh ssd sonnenschein\w* heliof\w* ensoleil\w* zonneschijn\w* "
+    r"s_s_?[0o] n_n bright"
 )
 _LONGEST_SUNSHINE = _any(r"possible potential max\w* day_?length rise set")
 _CLOUD = _any(r"cloud\w* nub\w* nebul\w* bewolk\w* bedeckung\w* o[ck]tas? cc")
@@ -60,7 +65,8 @@ def words(label: str) -> str:
     """A header as plain words, without a logger's serial numbers."""
     label = without_serial_numbers(label)
     label = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", label)
-    return " ".join(re.findall(r"[a-z]+|\d+", fold(label)))
+    text = " ".join(re.findall(r"[a-z]+|\d+", fold(label)))
+    return re.sub(r"\b(\d+) min\b", r"\1", text)  # a step, not a minimum
 
 
 def time_role(label: str) -> str | None:
@@ -112,7 +118,7 @@ def is_temperature(label: str) -> bool:
 
 
 def weather_variable(label: str) -> str | None:
-    """One of WEATHER_VARIABLES, or `rh_max` or `rh_min`."""
+    """One of sunshine, ghi, tmax, tmin, rh, rh_max, rh_min and cloud."""
     text = words(label)
     high = bool(_MAX.search(text) or re.search(r"\b(t|h|rh|temp)(max|x)\b|maxt", text))
     low = bool(_MIN.search(text) or re.search(r"\b(t|h|rh|temp)(min|n)\b|mint", text))

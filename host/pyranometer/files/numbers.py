@@ -114,7 +114,10 @@ def _decimal_sign(texts: list[str], table: Table, index: int, options: ReadOptio
 
 def _report(rows: NDArray, table: Table, columns: Columns, index: int, notes: Notes) -> None:
     if len(rows):
-        example = f"line {columns.lines[rows[0]]}: {columns.cells[index][rows[0]].strip()[:40]!r} in {table.name(index)} is not a number"
+        example = (
+            f"line {columns.lines[rows[0]]}: {columns.cells[index][rows[0]].strip()[:40]!r} in "
+            f"{table.name(index)} is not a number"
+        )
         if len(rows) > max(_MOST_UNREADABLE * len(columns.lines), 1):
             raise FileError(
                 f"{example}, nor are {len(rows) - 1} more. Mend them, or choose another column with --column."

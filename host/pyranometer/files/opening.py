@@ -32,7 +32,8 @@ class FileError(PyranometerError):
 
 def too_large() -> FileError:
     return FileError(
-        f"it is over the limit of {LARGEST_BYTES >> 30} GiB unpacked, or {MOST_ROWS:,} rows. Split it into years."
+        f"it is over the limit of {LARGEST_BYTES >> 30} GiB unpacked, or {MOST_ROWS:,} rows. "
+        "Split it into years."
     )
 
 

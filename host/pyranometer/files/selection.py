@@ -57,7 +57,7 @@ def main_array(columns: Columns, index: int, notes: Notes) -> Columns:
 
 
 def each_time_once(frame: pd.DataFrame, compared: list[str], notes: Notes) -> pd.DataFrame:
-    """Sorted by time. Where repeats of a time disagree there is no telling which is right, so neither stays."""
+    """Sorted by time. Where repeats of a time disagree, either may be wrong, so neither stays."""
     frame = frame.sort_index(kind="stable")
     if frame.index.is_unique:
         return frame
@@ -66,13 +66,16 @@ def each_time_once(frame: pd.DataFrame, compared: list[str], notes: Notes) -> pd
     times = conflicts.index[conflicts.any(axis=1)]
     if len(times) > max(0.25 * len(merged), 2):
         raise FileError(
-            f"{len(times)} of its times, such as {times[0]}, come more than once with different values. If it holds several "
-            "stations, call their column `station`; if a spreadsheet dropped seconds or AM and PM, export it again."
+            f"{len(times)} of its times, such as {times[0]}, come more than once with different values. "
+            "If it holds several "
+            "stations, call their column `station`; if a spreadsheet dropped seconds or AM and PM, "
+            "export it again."
         )
     notes.dropped(len(frame) - len(merged) - (np.isin(frame.index, times).sum() - len(times)), "repeated")
     if len(times):
         notes.warnings.append(
-            f"Times that come more than once with different values, and were left out: {len(times)} (first {times[0]})."
+            "Times that come more than once with different values, and were left out: "
+            f"{len(times)} (first {times[0]})."
         )
     merged[compared] = merged[compared].mask(conflicts)
     return merged

@@ -10,25 +10,20 @@ import pandas as pd
 
 from pyranometer.errors import PyranometerError
 from pyranometer.files import names, units
-from pyranometer.files.cells import data_share, fold
 from pyranometer.files.contents import Series
 from pyranometer.files.numbers import read_numbers
 from pyranometer.files.opening import FileError, blamed_on
 from pyranometer.files.options import ReadOptions
 from pyranometer.files.selection import each_time_once, main_array, one_station, station_column
+from pyranometer.files.series_columns import Prefer, our_column, temperature_column, unit_of, value_column
 from pyranometer.files.stamps import read_stamps
 from pyranometer.files.table import Columns, Notes, Table, read_table
 from pyranometer.files.time_columns import TimeColumns, find_time_columns
-from pyranometer.files.units import Unit
 from pyranometer.files.zones import to_utc
 from pyranometer.solar.site import Station
 from pyranometer.solar.twilight import sun_disagreement
 from pyranometer.times import show_duration, show_instant
 
-Prefer = Literal["irradiance", "signal"]
-
-_KINDS = (units.POWER, units.ENERGY, units.VOLTAGE, units.LIGHT)
-_OUR_NAMES = {"irradiance": ("ghi_w_m2",), "signal": ("signal_v", "signal_mv", "signal_uv")}
 _LONGEST_STEP_S = 3600
 
 
@@ -81,9 +76,9 @@ def _read(
     table = read_table(path, options, notes)
     roles = find_time_columns(table, options.time_columns)
     site = station_column(table)
-    value = _value_column(table, {*roles.values(), site}, options, prefer)
-    unit = _unit(table, value, options)
-    temperature, quality = _temperature_column(table), _our_column(table, "quality")
+    value = value_column(table, {*roles.values(), site}, options, prefer)
+    unit = unit_of(table, value, options)
+    temperature, quality = temperature_column(table), our_column(table, "quality")
     is_array = not any(table.labels) and roles.get("year") == 1
     needed = [*roles.values(), value, site, temperature, quality, 0 if is_array else None]
     columns = table.load([index for index in needed if index is not None], notes, ragged=is_array)
@@ -144,7 +139,8 @@ def _times(
     step_s = int(lengths_s[counts.argmax()])
     if step_s > _LONGEST_STEP_S:
         raise FileError(
-            f"its step is {show_duration(step_s)}, and a series needs 1 s to 1 h. Daily records go with --weather."
+            f"its step is {show_duration(step_s)}, and a series needs 1 s to 1 h. "
+            "Daily records go with --weather."
         )
     # The same other gap three times running is another step, not a loss of rows.
     other = (
@@ -155,7 +151,8 @@ def _times(
     )
     if other.sum() > max(10, 0.01 * len(gaps_s)):
         raise FileError(
-            f"its step changes from {step_s} s to {gaps_s[2:][other][0]} s near {show_instant(np.unique(times_s)[other.argmax()])}. Split the file where it changes."
+            f"its step changes from {step_s} s to {gaps_s[2:][other][0]} s near "
+            f"{show_instant(np.unique(times_s)[other.argmax()])}. Split the file where it changes."
         )
     label = options.label or (
         "start" if {"start", "begin"} & set(names.words(" ".join(labels)).split()) else "end"
@@ -164,97 +161,8 @@ def _times(
     return columns, times_s + (step_s if label == "start" else 0), step_s
 
 
-def _our_column(table: Table, name: str) -> int | None:
-    return next((index for index, parts in enumerate(table.headers) if name in map(fold, parts)), None)
-
-
-def _value_column(table: Table, taken: set[int | None], options: ReadOptions, prefer: Prefer) -> int:
-    if options.column:
-        return table.find(options.column[0])
-    numeric = [
-        index
-        for index in range(len(table.labels))
-        if index not in taken and data_share(table.sampled(index)) > 0.5
-    ]
-    free = [index for index in range(len(table.labels)) if index not in taken and table.labels[index]]
-    found = {
-        kind: _candidates(table, numeric, kind) or _candidates(table, free, kind)
-        for kind in ("irradiance", "signal")
-    }
-    other = "signal" if prefer == "irradiance" else "irradiance"
-    unknown = [
-        index
-        for index in numeric
-        if names.irradiance_rank(table.labels[index]) == 0 and not names.weather_variable(table.labels[index])
-    ]
-    lux = [index for index in numeric if units.unit_in(table.labels[index], units.LIGHT)]
-    candidates = found[prefer] or found[other] or lux[:1] or (unknown if len(numeric) == 1 else [])
-    if len(candidates) == 1:
-        return candidates[0]
-    problem = "several columns could be the one" if candidates else f"no column is named as {prefer}"
-    raise FileError(
-        f"{problem}. Choose with --column, by name or number: {table.listing(candidates or numeric or None)}."
-    )
-
-
-def _candidates(table: Table, indices: list[int], kind: str) -> list[int]:
-    if ours := [index for name in _OUR_NAMES[kind] if (index := _our_column(table, name)) in indices]:
-        return ours
-    scored = {}
-    for index in indices:
-        label = table.labels[index]
-        unit = units.unit_in(label, *_KINDS)
-        unit_kind = unit.kind if unit and unit.name != "mm" else None
-        if kind == "signal":
-            rank, fits = names.signal_rank(label), unit_kind == units.VOLTAGE
-            scored[index] = (
-                rank + 1 if fits else rank * (unit is None and names.irradiance_rank(label) == 0),
-                0,
-            )
-        elif unit_kind not in (units.VOLTAGE, units.LIGHT):
-            rank = names.irradiance_rank(label)
-            # Beside a mean, a total of the same light is no second choice.
-            is_total = unit_kind == units.ENERGY or "energy" in names.words(label)
-            scored[index] = (
-                min(rank, 1) + 1 if rank > 0 else int(rank == 0 and unit_kind is not None),
-                not is_total,
-            )
-    best = max(scored.values(), default=(0, 0))
-    return [index for index, score in scored.items() if score == best and score[0] > 0]
-
-
-def _unit(table: Table, index: int, options: ReadOptions) -> Unit:
-    label = table.labels[index]
-    known = units.names_of(units.POWER, units.ENERGY, units.VOLTAGE)
-    if options.unit and not (unit := units.unit_in(options.unit[0], *_KINDS)):
-        raise FileError(f"--unit {options.unit[0]} is not known. Choose from {known}.")
-    if not options.unit:
-        unit = units.unit_in(label, *_KINDS) or units.unit_in(next(iter(table.sampled(index)), ""), *_KINDS)
-    if unit is None and names.irradiance_rank(label) > 0 and "energy" not in names.words(label):
-        unit = units.BY_NAME["W/m²"]
-    if unit is None:
-        raise FileError(f"the unit of {table.name(index)} is not stated. Add --unit with one of {known}.")
-    if unit.kind == units.LIGHT:
-        raise FileError(
-            f"{table.name(index)} is visible light, as in lux. Its ratio to W/m² changes by a fifth with cloud and the sun's "
-            "height, so it cannot be converted. Use a column in W/m²."
-        )
-    return unit
-
-
 def _scale(options: ReadOptions) -> float:
     return units.parse_scale(options.scale[0]) if options.scale else 1.0
-
-
-def _temperature_column(table: Table) -> int | None:
-    if (ours := _our_column(table, "temp_c")) is not None:
-        return ours
-    found = [
-        index
-        for index, label in enumerate(table.labels)
-        if names.is_temperature(label) and units.unit_in(label, units.TEMPERATURE) and table.sampled(index)
-    ]
-    return found[0] if len(found) == 1 else None
 
 
 def _temperatures_c(table: Table, columns: Columns, index: int, options: ReadOptions) -> np.ndarray:

@@ -84,7 +84,8 @@ def _serials(texts: list[str], notes: Notes) -> Stamps | None:
     kinds = [serial_kind(value) for value in values if value is not None]
     if any(re.fullmatch(r"\d[.,]\d{1,6}e\+\d+", fold(text)) for text in sample):
         raise FileError(
-            "a spreadsheet has rounded its times to forms such as 2.016E+11. Export it again from the original."
+            "a spreadsheet has rounded its times to forms such as 2.016E+11. "
+            "Export it again from the original."
         )
     if len(kinds) < 0.6 * len(sample) or not kinds or not (kind := kinds[len(kinds) // 2]):
         return None
@@ -150,7 +151,8 @@ def _order_shown(numbers: dict[str, NDArray], texts: NDArray, is_series: bool) -
     }
     if only["dmy"].any() and only["mdy"].any() and orders != ["ymd"]:
         raise FileError(
-            f"it mixes day-first and month-first dates ({texts[only['dmy']][0]!r}, {texts[only['mdy']][0]!r}), as happens "
+            f"it mixes day-first and month-first dates ({texts[only['dmy']][0]!r}, "
+            f"{texts[only['mdy']][0]!r}), as happens "
             "when a spreadsheet converts some of them. Retype the dates as 2026-03-01."
         )
     if all(np.array_equal(numbers[order], numbers[orders[0]], equal_nan=True) for order in orders):
@@ -171,7 +173,8 @@ def _order_shown(numbers: dict[str, NDArray], texts: NDArray, is_series: bool) -
         if one != other and one == one
     )
     raise FileError(
-        f"{example.strip()!r} may be day first or month first, and no date in the file settles it. Add --date-order dmy or --date-order mdy."
+        f"{example.strip()!r} may be day first or month first, and no date in the file settles it. "
+        "Add --date-order dmy or --date-order mdy."
     )
 
 
@@ -215,14 +218,16 @@ def _add_time_of_day(stamps: Stamps, cells: dict[str, list[str]]) -> None:
     if np.isfinite(numbers).mean() < 0.5:
         seconds, stamps.utc_offsets_s = _clocks([text.strip() or "?" for text in cells["clock"]])
     else:
-        seconds = _bare_clock_s(numbers)
+        seconds = _bare_clock_s(
+            numbers, any(re.fullmatch(r"\s*00\d\d\s*", text) for text in cells["clock"][:50])
+        )
     stamps.clock_s = stamps.clock_s + seconds
 
 
-def _bare_clock_s(numbers: NDArray) -> NDArray[np.float64]:
+def _bare_clock_s(numbers: NDArray, is_padded: bool) -> NDArray[np.float64]:
     """HHMM, HHMMSS, hours, or a spreadsheet's fractions of a day: the largest value tells which."""
     largest = np.nanmax(numbers)
-    if largest <= 24:
+    if largest <= 24 and not is_padded:
         hundredths = numbers * 100 % 100
         is_fraction = largest <= 1 and np.nanmax(hundredths) > 0
         if (
@@ -265,6 +270,7 @@ def _report(rows: NDArray, columns: Columns, indices: list[int], notes: Notes) -
         example = f"line {columns.lines[broken[0]]}: {cell[:40]!r} is not a date"
         if len(broken) > max(_MOST_UNREADABLE * len(columns.lines), 1) or len(rows) == len(columns.lines):
             raise FileError(
-                f"{example}, nor are {len(broken) - 1} more. Check --date-order, or write dates as 2026-03-01."
+                f"{example}, nor are {len(broken) - 1} more. Check --date-order, "
+                "or write dates as 2026-03-01."
             )
         notes.dropped(len(broken), f"with a bad time ({example})", warn=True)

@@ -1,22 +1,25 @@
 """Finding the table in a file's rows: the titles above it, its header, and its data."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import dropwhile, islice, pairwise
+from itertools import dropwhile, islice
 from operator import itemgetter
 from pathlib import Path
 
 from pyranometer.files import dialects
-from pyranometer.files.cells import data_share, fold, is_missing, month_number
-from pyranometer.files.names import time_role
+from pyranometer.files.cells import data_share, fold, is_missing
+from pyranometer.files.headers import (
+    check_width,
+    column_headers,
+    count_filled,
+    data_start,
+    find_header_rows,
+    parted_stamp,
+)
 from pyranometer.files.opening import FileError
 from pyranometer.files.options import ReadOptions
 from pyranometer.files.rows import SAMPLE_ROWS, Row, RowSource, open_rows
-
-_CLOCK = re.compile(r"\d{1,2}:\d\d.*")
-_MOST_HEADER_ROWS = 4
 
 
 @dataclass
@@ -86,7 +89,8 @@ class Table:
     def listing(self, indices: Iterable[int] | None = None) -> str:
         shown = list(range(len(self.labels)) if indices is None else indices)
         items = [
-            f"{index + 1} {(self.labels[index] or 'e.g. ' + next(iter(self.sampled(index)[-1:]), 'blank'))[:60]!r}"
+            f"{index + 1} "
+            f"{(self.labels[index] or 'e.g. ' + next(iter(self.sampled(index)[-1:]), 'blank'))[:60]!r}"
             for index in shown[:24]
         ]
         return ", ".join(items) + (", …" if len(shown) > 24 else "")
@@ -118,7 +122,8 @@ class Table:
         is_data = data_share(cells) >= 0.5
         if len(cells) > width and is_data and data_share(cells[width:]):
             raise FileError(
-                f"line {number} has {len(cells)} cells where the table has {width}. If its numbers have decimal commas, "
+                f"line {number} has {len(cells)} cells where the table has {width}. "
+                "If its numbers have decimal commas, "
                 "save it with semicolons; otherwise mend or delete that line."
             )
         if self.source.delimiter == " " and len(cells) < width and is_data:
@@ -140,14 +145,14 @@ def read_table(path: Path, options: ReadOptions, notes: Notes) -> Table:
         (number, [cell.strip() for cell in cells]) for number, cells in dialects.without_tags(iter(raw), raw)
     ]
     sample = [(number, cells) for number, cells in sample if any(cell.strip("-=_+ ") for cell in cells)]
-    start = _data_start([cells for _, cells in sample])
+    start = data_start([cells for _, cells in sample])
     body = [cells for _, cells in sample[start:]]
     above = [cells for _, cells in sample[:start]]
     width = Counter(map(len, body)).most_common(1)[0][0]
-    merge_at = _split_stamp(above, body) if source.delimiter == " " else None
-    header_rows = _header_rows(above, max(map(_filled, body[:50])))
+    merge_at = parted_stamp(above, body) if source.delimiter == " " else None
+    header_rows = find_header_rows(above, max(map(count_filled, body[:50])))
     width = max([width - (merge_at is not None), *map(len, header_rows)])
-    _check_width(header_rows, body, merge_at, sample[start][0])
+    check_width(header_rows, body, merge_at, sample[start][0])
 
     def rows() -> Iterator[Row]:
         first = sample[start][0]
@@ -158,106 +163,7 @@ def read_table(path: Path, options: ReadOptions, notes: Notes) -> Table:
         " ".join(filter(None, cells)) for cells in above if not any(cells is row for row in header_rows)
     ]
     body = [cells if merge_at is None else _merged(cells, merge_at) for cells in body if data_share(cells)]
-    return Table(_headers(header_rows, width), titles, body, rows, source)
-
-
-def _filled(cells: Sequence[str]) -> int:
-    return sum(bool(cell) for cell in cells)
-
-
-def _has_months_across(cells: Sequence[str]) -> bool:
-    return len({month_number(cell) for cell in cells} - {None}) >= 3
-
-
-def _is_header(cells: Sequence[str]) -> bool:
-    """Months, days or years across the top look like data, and are not."""
-    if _has_months_across(cells):
-        return True
-    named = any(time_role(cell) for cell in cells[:3] if not data_share([cell]))
-    return named and (len(cells) > 2 or not data_share(cells))
-
-
-def _data_start(rows: list[list[str]]) -> int:
-    def is_data(cells: list[str]) -> bool:
-        numbers = sum(data_share([cell]) == 1 for cell in cells)
-        return numbers >= 1 and data_share(cells) > 0.3 and not _is_header(cells)
-
-    def shape(cells: list[str]) -> tuple[bool, int]:
-        return bool(data_share([next(filter(None, cells))])), len(cells)
-
-    data = [cells for cells in rows if is_data(cells) and len(cells) > 1]
-    if not data:
-        raise FileError(
-            "no rows of dates and numbers were found. It needs a column of times and a column of values."
-        )
-    leads_with_number, width = Counter(map(shape, data)).most_common(1)[0][0]
-    # A title may hold numbers too, so data starts below the first header that is as wide as it is.
-    headers = [
-        at
-        for at, cells in enumerate(rows)
-        if _is_header(cells) and _filled(cells) >= min(max(map(_filled, data)) / 2, 3)
-    ]
-    last = max(at for at, cells in enumerate(rows) if is_data(cells) and len(cells) > 1)
-    below = headers[0] if headers and headers[0] < last else 0
-    for at, cells in enumerate(rows[below:], start=below):
-        if (
-            is_data(cells)
-            and shape(cells)[0] == leads_with_number
-            and (below or headers or len(cells) >= width)
-        ):
-            return at
-    return last
-
-
-def _header_rows(above: list[list[str]], filled: int) -> list[list[str]]:
-    """The row that names the time, with rows of units below it and the upper halves of names above it."""
-    near = above[-_MOST_HEADER_ROWS:]
-    named = [
-        at for at, cells in enumerate(near) if _is_header(cells) and _filled(cells) >= min(filled / 2, 3)
-    ]
-    if not named:
-        wide = [cells for cells in near[-2:] if _filled(cells) >= max(filled - 1, 1) and len(cells) > 1]
-        return wide if len({len(cells) for cells in wide}) == 1 else wide[-1:]
-    top = max(named, key=lambda at: (_filled(near[at]), sum(map(bool, map(time_role, near[at]))), at))
-    if top and not near[top - 1][0] and not _has_months_across(near[top]) and data_share(near[top - 1]) < 0.3:
-        top -= 1
-    return [
-        cells
-        for at, cells in enumerate(near[top:])
-        if len(cells) > 1 and (at < 2 or not cells[0].startswith("#"))
-    ]
-
-
-def _headers(rows: list[list[str]], width: int) -> list[list[str]]:
-    padded = [[cell.lstrip("#").strip() for cell in cells] + [""] * (width - len(cells)) for cells in rows]
-    for upper, lower in pairwise(padded):
-        for index in range(1, width):  # a merged cell stands over its "max" and its "min"
-            if not upper[index] and re.match(r"max|min|mean", fold(lower[index])):
-                upper[index] = upper[index - 1]
-    return [[row[index] for row in padded if row[index]] for index in range(width)]
-
-
-def _check_width(
-    header_rows: list[list[str]], body: list[list[str]], merge_at: int | None, line: int
-) -> None:
-    named = max(map(len, header_rows), default=0) + (merge_at is not None)
-    if header_rows and any(data_share(cells[named:]) for cells in body[:1]):
-        raise FileError(
-            f"line {line} has more cells than the header has names. Give each column a name; if numbers have "
-            "decimal commas, save the file with semicolons."
-        )
-
-
-def _split_stamp(above: list[list[str]], body: list[list[str]]) -> int | None:
-    """Where a space parts a date from its time, though the header has one name for both."""
-    clocks = [at for at, cell in enumerate(body[0]) if at and _CLOCK.fullmatch(cell)]
-    return (
-        clocks[0]
-        if clocks
-        and any(len(cells) == len(body[0]) - 1 for cells in above[-2:])
-        and not any(len(cells) == len(body[0]) and _is_header(cells) for cells in above[-2:])
-        else None
-    )
+    return Table(column_headers(header_rows, width), titles, body, rows, source)
 
 
 def _merged(cells: list[str], at: int) -> list[str]:

@@ -49,7 +49,8 @@ def _given(table: Table, given: str) -> TimeColumns:
         )
         if role not in ROLES or role in found:
             raise FileError(
-                f"--time-columns cannot take {item!r}. Write ROLE=COLUMN, with a role from {', '.join(ROLES)}."
+                f"--time-columns cannot take {item!r}. Write ROLE=COLUMN, "
+                f"with a role from {', '.join(ROLES)}."
             )
         found[role] = table.find(name)
     if not {"stamp", "month"} & set(found) and not {"year", "doy"} <= set(found):

@@ -1,7 +1,8 @@
 """Reading daily or monthly weather records, from one file or several."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyranometer.errors import PyranometerError
-from pyranometer.files import dialects, grids, names, units
+from pyranometer.files import dialects, grids, units
 from pyranometer.files.cells import fold
 from pyranometer.files.contents import Weather
 from pyranometer.files.numbers import read_numbers
@@ -20,28 +21,10 @@ from pyranometer.files.selection import each_time_once, one_station, station_col
 from pyranometer.files.stamps import Stamps, read_stamps
 from pyranometer.files.table import Columns, Notes, Table, read_table
 from pyranometer.files.time_columns import find_time_columns
+from pyranometer.files.weather_columns import Column, chosen_columns, lone_column, option_for
 from pyranometer.files.weather_merging import merge_weather
 from pyranometer.files.weather_values import KINDS, in_our_unit, infer_unit
 from pyranometer.times import DAY_S
-
-# Of two columns for one variable, these settle it, in this order.
-_OUR_NAMES = (
-    "sunshine_h",
-    "sunshine_fraction",
-    "ghi_mj_m2",
-    "ghi_w_m2",
-    "tmax_c",
-    "tmin_c",
-    "rh_pct",
-    "cloud_oktas",
-)
-
-
-@dataclass(frozen=True)
-class _Column:
-    index: int
-    label: str  # where to look for its unit
-    scale: float = 1.0
 
 
 def read_weather(
@@ -50,7 +33,7 @@ def read_weather(
     *,
     station_name: str | None = None,
 ) -> Weather:
-    """Reads and joins weather files. Of several stations in a file, `station_name` picks one if it is there."""
+    """Reads and joins weather files. `station_name` picks from a file with several, if it is there."""
     options = options or ReadOptions()
     unnamed_variables = iter(options.variable)
     unused_columns = set(options.column)
@@ -87,8 +70,8 @@ def _read(
     table = grids.unfolded(table, path.name, notes) or table
     roles = find_time_columns(table, options.time_columns)
     site = station_column(table)
-    chosen = _chosen_columns(table, {*roles.values(), site}, options, unused_columns)
-    chosen = chosen or _lone_column(table, {*roles.values(), site}, path, unnamed_variables)
+    chosen = chosen_columns(table, {*roles.values(), site}, options, unused_columns)
+    chosen = chosen or lone_column(table, {*roles.values(), site}, path, unnamed_variables)
     flags = {
         name: index
         for index, label in enumerate(table.labels)
@@ -130,7 +113,8 @@ def _dates(stamps: Stamps) -> tuple[pd.DatetimeIndex, Literal["day", "month", "l
     days, times_s = np.unique(stamps.clock_s // DAY_S), np.unique(stamps.clock_s)
     if len(times_s) > 1.5 * len(days):
         raise FileError(
-            "it has several rows a day, and weather records have one a day or a month. Bring a series in with `pyranometer import`."
+            "it has several rows a day, and weather records have one a day or a month. "
+            "Bring a series in with `pyranometer import`."
         )
     dates = pd.to_datetime(stamps.clock_s.astype("int64") // DAY_S, unit="D").as_unit("s")
     # A spreadsheet turns a month into its first or last day.
@@ -139,126 +123,9 @@ def _dates(stamps: Stamps) -> tuple[pd.DatetimeIndex, Literal["day", "month", "l
     return dates, "day"
 
 
-def _chosen_columns(
-    table: Table, taken: set[int | None], options: ReadOptions, unused: set[str]
-) -> dict[str, _Column]:
-    free = [index for index in range(len(table.labels)) if index not in taken]
-    chosen = {}
-    for item in options.column:
-        variable, _, name = item.partition("=") if "=" in item else ("", "", item)
-        try:
-            index = table.find(name)
-        except FileError:
-            continue  # it may be in another file
-        unused.discard(item)
-        chosen[_known(variable or names.weather_variable(table.labels[index]) or "", f"--column {item}")] = (
-            _Column(index, table.labels[index])
-        )
-    if dialects.is_knmi(table.labels):
-        codes = {index: dialects.KNMI_COLUMNS.get(table.labels[index].upper()) for index in free}
-        return {
-            str(names.weather_variable(code[0])): _Column(index, *code)
-            for index, code in codes.items()
-            if code
-        } | chosen
-    by_variable: dict[str, list[int]] = {}
-    for index in free:
-        if (
-            (variable := _variable_of(table.labels[index]))
-            and variable not in chosen
-            and all(index != each.index for each in chosen.values())
-        ):
-            by_variable.setdefault(variable, []).append(index)
-    for variable, indices in by_variable.items():
-        index = _one_of(table, variable, indices)
-        chosen[variable] = _Column(index, table.labels[index])
-    if "rh" in chosen or not {"rh_max", "rh_min"} <= set(chosen):
-        chosen = {variable: column for variable, column in chosen.items() if variable in KINDS}
-    return chosen
-
-
-def _variable_of(label: str) -> str:
-    variable = names.weather_variable(label)
-    if not variable and names.irradiance_rank(label) == 0:
-        unit = units.unit_in(label, units.POWER, units.ENERGY)
-        return "ghi" if unit and unit.name != "mm" else ""
-    return variable or ""
-
-
-def _one_of(table: Table, variable: str, indices: list[int]) -> int:
-    ours = [index for name in _OUR_NAMES for index in indices if name in map(fold, table.headers[index])]
-    # Hours and their share of the day are one measurement.
-    kinds = [units.unit_in(table.labels[index], *KINDS["sunshine"]) for index in indices]
-    hours = [
-        index for index, unit in zip(indices, kinds, strict=True) if not unit or unit.kind == units.DURATION
-    ]
-    for choice in (indices, ours[:1], hours if variable == "sunshine" else []):
-        if len(choice) == 1:
-            return choice[0]
-    raise FileError(
-        f"several columns could be {variable} ({table.listing(indices)}). Choose with --column {variable.partition('_')[0]}=NAME."
-    )
-
-
-def _lone_column(
-    table: Table, taken: set[int | None], path: Path, unnamed_variables: Iterator[str]
-) -> dict[str, _Column]:
-    """A file of one variable may name it in its title or its own name."""
-    free = [index for index in range(len(table.labels)) if index not in taken and table.sampled(index)]
-    known = ", ".join(KINDS)
-    if len(free) != 1:
-        raise FileError(
-            f"no column is named as weather. Name one with --column VARIABLE=COLUMN, for a variable of {known}. The columns are: {table.listing()}."
-        )
-    about = [*table.titles, table.source.description.partition("sheet")[2], path.stem]
-    if given := next(unnamed_variables, None):
-        return {
-            _known(given, f"--variable {given}"): _Column(
-                free[0], " ".join([*table.titles, table.labels[free[0]]])
-            )
-        }
-    for texts in (about[:-2], about[-2:-1], about[-1:]):
-        named = {variable: text for text in texts if (variable := _variable_of(text)) in KINDS}
-        if len(named) == 1:
-            variable, text = named.popitem()
-            unit_lines = [title for title in table.titles if fold(title).startswith("unit")]
-            return {variable: _Column(free[0], " ".join([text, *unit_lines, table.labels[free[0]]]))}
-    raise FileError(f"it does not say what its numbers are. Add --variable with one of {known}.")
-
-
-def _known(variable: str, option: str) -> str:
-    variable = names.weather_variable(variable) or variable
-    if variable not in KINDS:
-        raise FileError(
-            f"{option} does not say which variable is meant. Use one of {', '.join(KINDS)}, as in --column sunshine=SQ."
-        )
-    return variable
-
-
-def _given(items: Sequence[str], variable: str, option: str) -> str | None:
-    """The value for this variable among `VARIABLE=VALUE` items. A bare unit goes to what it can measure."""
-    for item in items:
-        name, _, value = item.rpartition("=")
-        if name and _known(name, f"{option} {item}") == variable:
-            return value
-        unit = units.unit_in(value, *(kind for kinds in KINDS.values() for kind in kinds))
-        if not name and unit is None:
-            raise FileError(
-                f"{option} {item} is not clear. Write it as VARIABLE=VALUE, for a variable of {', '.join(KINDS)}."
-            )
-        if (
-            not name
-            and unit
-            and unit.kind in KINDS[variable]
-            and (unit.kind != units.SHARE or variable == "sunshine")
-        ):
-            return value
-    return None
-
-
 def _values(
     variable: str,
-    column: _Column,
+    column: Column,
     table: Table,
     columns: Columns,
     dates: pd.DatetimeIndex,
@@ -268,7 +135,10 @@ def _values(
 ) -> pd.Series | None:
     base, _, extreme = variable.partition("_")
     name = table.name(column.index) if table.labels[column.index] != grids.VALUE_LABEL else "the grid"
-    given_unit, given_scale = _given(options.unit, base, "--unit"), _given(options.scale, base, "--scale")
+    given_unit, given_scale = (
+        option_for(options.unit, base, "--unit"),
+        option_for(options.scale, base, "--scale"),
+    )
     cells = " ".join(
         cell for cell in columns.cells[column.index][:200] if cell.strip()[-1:] == "%" or ":" in cell
     )
@@ -288,6 +158,8 @@ def _values(
         notes,
         unit or (units.BY_NAME["h"] if base == "sunshine" else None),
     )
+    if base == "sunshine" and re.search(r"\bhh?\.mm\b", fold(column.label)):
+        numbers = numbers // 1 + (numbers % 1 * 100).round() / 60
     if base == "sunshine" and dialects.is_knmi(table.labels):
         numbers[numbers == -1] = 0  # its code for under three minutes
     scale = units.parse_scale(given_scale) if given_scale else column.scale * units.scale_in(column.label)

@@ -10,7 +10,7 @@ from pyranometer.solar.completeness import why_provisional
 
 
 def merge_weather(parts: Sequence[Weather]) -> Weather:
-    """Where they overlap the first prevails, with a warning if they disagree. Days beside months become months."""
+    """The first prevails, with a warning where they disagree. Days beside months become months."""
     periods = {part.period for part in parts}
     if "long-term" in periods and len(periods) > 1:
         raise PyranometerError(

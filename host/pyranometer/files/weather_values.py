@@ -56,7 +56,8 @@ def infer_unit(variable: str, values: pd.Series, name: str, notes: Notes) -> Uni
     if not guess:
         known = units.names_of(*KINDS[variable][:2])
         raise FileError(
-            f"the unit of {name} is not stated. Add --unit {variable}=UNIT with one of {known}, and --scale {variable}=0.1 if it is in tenths."
+            f"the unit of {name} is not stated. Add --unit {variable}=UNIT with one of {known}, "
+            f"and --scale {variable}=0.1 if it is in tenths."
         )
     if guess not in ("h", "°C") and (variable, guess) != ("rh", "%"):
         notes.warnings.append(
@@ -71,7 +72,8 @@ def in_our_unit(
     """A daily mean, named as our column for it. Impossible values are taken out."""
     if unit.kind == units.LIGHT:
         raise FileError(
-            f"{name} is visible light, as in lux, whose ratio to energy changes with the sky. Use a column in MJ/m²."
+            f"{name} is visible light, as in lux, whose ratio to energy changes with the sky. "
+            "Use a column in MJ/m²."
         )
     column, factor, low, high = _TARGETS[variable, unit.kind]
     values = (values * unit.factor + unit.offset) * factor
@@ -91,7 +93,8 @@ def in_our_unit(
     if impossible.any():
         first = values[impossible]
         notes.warnings.append(
-            f"Impossible values in {name}, taken as missing: {len(first)} (first {first.iloc[0]:g} on {first.index[0]:%Y-%m-%d})."
+            f"Impossible values in {name}, taken as missing: {len(first)} (first {first.iloc[0]:g} on "
+            f"{first.index[0]:%Y-%m-%d})."
         )
     values = values.mask(impossible)
     # 9 oktas is the code for a sky that cannot be seen.

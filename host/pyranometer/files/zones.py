@@ -8,22 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyranometer.errors import PyranometerError
+from pyranometer.files.cells import ZONE_HOURS
 from pyranometer.files.opening import FileError
 from pyranometer.files.stamps import Stamps
 from pyranometer.files.table import Notes
 from pyranometer.times import parse_zone, utc_datetime
 
-_ABBREVIATIONS = {
-    "HST": -10,
-    "PST": -8,
-    "MST": -7,
-    "EST": -5,
-    "WAT": 1,
-    "CET": 1,
-    "MEZ": 1,
-    "SAST": 2,
-    "EAT": 3,
-}
 _AMERICAN_CENTRAL = "CST"  # also China's and Cuba's, so the user's word comes first
 _OFFSET = r"(?<![A-Za-z])(?:UTC|GMT)(?![A-Za-z])(?: ?[-+−] ?\d\d?(?::?\d\d)?)?"
 
@@ -47,7 +37,8 @@ def to_utc(
     name, origin = next(((name, origin) for name, origin in choices if name), (None, None))
     if name is None:
         raise FileError(
-            "its times do not say their zone. Add --timezone with the logger's setting: an offset such as +01:00 for a "
+            "its times do not say their zone. Add --timezone with the logger's setting: "
+            "an offset such as +01:00 for a "
             "clock that is never changed, or a name such as Europe/Berlin for one that follows summer time."
         )
     notes.understood.append(f"Time zone: {name}, from {origin}")
@@ -72,8 +63,8 @@ def _stated_zone(labels: list[str], titles: list[str]) -> str | None:
                     continue
                 return match[0].upper() if pattern == _OFFSET else match[0]
         for word in re.findall(r"[A-Z]+", text.upper() if text in labels else text):
-            if word in _ABBREVIATIONS:
-                return f"UTC{_ABBREVIATIONS[word]:+d}"
+            if word.lower() in ZONE_HOURS:
+                return f"UTC{ZONE_HOURS[word.lower()]:+d}"
     return None
 
 
@@ -88,7 +79,8 @@ def _localise(clock_s: NDArray[np.int64], zone: tzinfo, notes: Notes) -> NDArray
     skipped = np.unique(clock_s[earlier.tz_localize(None) != naive])
     if (len(skipped) and (np.diff(skipped) < 3600).any()) or (skipped % 3600).any():
         raise FileError(
-            f"it has {utc_datetime(skipped[-1]):%Y-%m-%d %H:%M}, which summer time skips in {zone}. Its logger stays on "
+            f"it has {utc_datetime(skipped[-1]):%Y-%m-%d %H:%M}, which summer time skips in {zone}. "
+            "Its logger stays on "
             "standard time: give that offset, as in --timezone +01:00."
         )
     first_s, second_s = np.sort([earlier.as_unit("s").asi8, later.as_unit("s").asi8], axis=0)
@@ -104,7 +96,8 @@ def _localise(clock_s: NDArray[np.int64], zone: tzinfo, notes: Notes) -> NDArray
         first_s[rows] = np.where(second_pass, second_s[rows], first_s[rows])
         if not second_pass.any():
             notes.warnings.append(
-                f"Summer time ends on {utc_datetime(in_order[0]):%Y-%m-%d}, but the file repeats no hour. If its logger stays "
+                f"Summer time ends on {utc_datetime(in_order[0]):%Y-%m-%d}, but the file repeats no hour. "
+                "If its logger stays "
                 "on standard time, give that offset with --timezone."
             )
     return first_s

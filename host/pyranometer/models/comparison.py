@@ -16,7 +16,7 @@ from pyranometer.solar.daylight import MJ_M2_PER_W_M2
 
 @dataclass(frozen=True)
 class Comparison:
-    """`table` has a row for each month or day; those that are not `valid` have a `reason`, and do not count."""
+    """`table` has a row for each month or day. Any that is not `valid` has a `reason`."""
 
     model: str
     period: Period
@@ -46,7 +46,8 @@ def compare_model(
     rows = usable(model, observations.rows([MEASURED, *model.inputs], period))
     if rows.empty:
         raise PyranometerError(
-            f"No {'day' if period == 'day' else 'month'} has both measured radiation and the inputs of {name}. Check that the records cover the same dates."
+            f"No {'day' if period == 'day' else 'month'} has both measured radiation and the inputs of "
+            f"{name}. Check that the records cover the same dates."
         )
     valid = rows["reason"] == ""
     caveats = observations.caveats(model.inputs)

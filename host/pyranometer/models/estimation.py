@@ -69,7 +69,8 @@ def estimate_with(observations: Observations, fit: Fit, period: Period = "month"
     ]
     if clipped := int((valid & ~dark & index.isin([0, 1])).sum()):
         warnings.append(
-            f"The formula gives radiation below zero or above H0 in {clipped} rows, which were held at those limits. It does not suit this site."
+            f"The formula gives radiation below zero or above H0 in {clipped} rows, "
+            "which were held at those limits. It does not suit this site."
         )
     return Estimate(model.name, period, fit.coefficients, table, _years(table, period), warnings)
 
@@ -78,17 +79,20 @@ def _transfer_warnings(
     fit: Fit, outside: dict[str, pd.Series], period: Period, latitude_deg: float
 ) -> list[str]:
     warnings = [
-        f"In {mask.sum()} rows, {DESCRIPTIONS[name]} is outside the fitted range ({fit.ranges[name][0]:.3g} to {fit.ranges[name][1]:.3g}): these are extrapolated."
+        f"In {mask.sum()} rows, {DESCRIPTIONS[name]} is outside the fitted range "
+        f"({fit.ranges[name][0]:.3g} to {fit.ranges[name][1]:.3g}): these are extrapolated."
         for name, mask in outside.items()
         if mask.any()
     ]
     if fit.n and (fit.period == "day") != (period == "day"):
         warnings.append(
-            f"The fit was made by {fit.period} and is used by {period}. Coefficients and intervals differ between the two."
+            f"The fit was made by {fit.period} and is used by {period}. "
+            "Coefficients and intervals differ between the two."
         )
     if fit.n and abs(fit.latitude_deg - latitude_deg) > 5:
         warnings.append(
-            f"The fit was made at latitude {fit.latitude_deg:g}. Its interval covers the scatter there, not the difference between the climates."
+            f"The fit was made at latitude {fit.latitude_deg:g}. Its interval covers the scatter there, "
+            "not the difference between the climates."
         )
     return warnings
 

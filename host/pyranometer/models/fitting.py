@@ -49,7 +49,8 @@ class Fit:
     def save(self, path: str | PathLike[str]) -> None:
         if not self.n:
             raise PyranometerError(
-                f"{self.model} was not fitted, so there is no fit to save. Choose a form, such as --model linear."
+                f"{self.model} was not fitted, so there is no fit to save. Choose a form, "
+                "such as --model linear."
             )
         document = {"format": _FORMAT, "version": _VERSION} | asdict(self)
         with replacing(Path(path)) as partial:
@@ -127,7 +128,8 @@ def given_fit(name: str, inputs: tuple[str, ...], given: Mapping[str, float]) ->
     names = {key.lower(): key for key in model.coefficients}
     if given and (set(map(str.lower, given)) != set(names) or not np.isfinite(list(given.values())).all()):
         raise PyranometerError(
-            f"The coefficients of {model.name} are {', '.join(model.coefficients)}. Give a number for each, or for none."
+            f"The coefficients of {model.name} are {', '.join(model.coefficients)}. "
+            "Give a number for each, or for none."
         )
     return Fit(
         model.name,
@@ -141,7 +143,8 @@ def unfitted(name: str, given: Mapping[str, float]) -> Fit:
     model = find_model(name)
     if model.is_fitted and not given and not model.has_usable_start:
         raise PyranometerError(
-            f"{model.name} has no coefficients of its own. Fit it where radiation is measured (`pyranometer compare --model "
+            f"{model.name} has no coefficients of its own. Fit it where radiation is measured "
+            "(`pyranometer compare --model "
             f"{model.name} --save FILE`) and give --fit FILE, or use a published model such as fao56."
         )
     fit = given_fit(name, (), given)
@@ -160,9 +163,10 @@ def fit_model(model: Model, rows: pd.DataFrame, place: Place, period: Period) ->
 
     if len(rows) < model.fewest_rows:
         raise PyranometerError(
-            f"Too few data for {model.name}: its {len(model.coefficients)} {'weights' if model.train else 'coefficients'} need {model.fewest_rows} "
-            f"valid {'days' if period == 'day' else 'months'}, and there are {len(rows)}. Use a published model such as fao56"
-            + ("." if period == "day" else ", or --period day.")
+            f"Too few data for {model.name}: its {len(model.coefficients)} "
+            f"{'weights' if model.train else 'coefficients'} need {model.fewest_rows} "
+            f"valid {'days' if period == 'day' else 'months'}, and there are {len(rows)}. "
+            "Use a published model such as fao56" + ("." if period == "day" else ", or --period day.")
         )
     target = rows["clearness_index"].to_numpy()
 
@@ -182,7 +186,8 @@ def fit_model(model: Model, rows: pd.DataFrame, place: Place, period: Period) ->
         slopes = _slopes(model, values, rows, place)
         if not np.isfinite(slopes).all() or np.linalg.cond(slopes) > 1e7:
             raise PyranometerError(
-                f"The inputs of {model.name} vary too little for it to be fitted. Use more data, or a published model."
+                f"The inputs of {model.name} vary too little for it to be fitted. Use more data, "
+                "or a published model."
             )
         covariance = (variance * np.linalg.inv(slopes.T @ slopes)).tolist()
     ranges = {name: (float(rows[name].min()), float(rows[name].max())) for name in model.inputs}

@@ -42,7 +42,7 @@ def hourly_w_m2(
 
 
 def turbidities(place: Place, given: float | None) -> NDArray[np.float64]:
-    """The Linke turbidity of days 1 to 366: as given, else from the world map that pvlib ships, else typical."""
+    """The Linke turbidity of days 1 to 366: as given, else from pvlib's world map, else typical."""
     if given is not None or place.longitude_deg is None:
         return np.full(366, TYPICAL_LINKE_TURBIDITY if given is None else given)
     from pvlib.clearsky import lookup_linke_turbidity

@@ -19,7 +19,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Model:
-    """One entry of the catalogue. Only `name`, `formula`, `inputs`, `source`, `site` and `is_fitted` are public."""
+    """One entry of the catalogue. docs/api.md lists the fields that are public."""
 
     name: str
     formula: str

@@ -19,7 +19,10 @@ Period = Literal["day", "month", "long-term"]
 
 MEASURED = "ghi_mj_m2"
 POLAR_NIGHT = "polar night"
-DERIVED_CAVEAT = "Sunshine was derived from the measured irradiance itself, so this comparison is circular, not independent."
+DERIVED_CAVEAT = (
+    "Sunshine was derived from the measured irradiance itself, so this comparison is circular, "
+    "not independent."
+)
 DESCRIPTIONS = {
     MEASURED: "measured radiation",
     "sunshine_fraction": "sunshine",
@@ -51,7 +54,9 @@ class Observations:
             cure = (
                 "Give --station, or a weather file with radiation; `pyranometer estimate` needs neither."
                 if missing[0] == MEASURED
-                else f"Give a weather file with it (a column such as {missing[0].replace('_fraction', '_h')})."
+                else (
+                    f"Give a weather file with it (a column such as {missing[0].replace('_fraction', '_h')})."
+                )
             )
             raise PyranometerError(f"{purpose} needs {DESCRIPTIONS[missing[0]]}, and there is none. {cure}")
 
@@ -142,7 +147,8 @@ def _with_station(
         given = given.set_axis(given.index.month).reindex(own.index.month).set_axis(own.index)
     if len(given.columns) and not len(given.index.intersection(own.index)):
         raise PyranometerError(
-            f"The weather ({table.index[0]:%Y-%m} to {table.index[-1]:%Y-%m}) and the station's records ({own.index[0]:%Y-%m} to "
+            f"The weather ({table.index[0]:%Y-%m} to {table.index[-1]:%Y-%m}) and the station's records "
+            f"({own.index[0]:%Y-%m} to "
             f"{own.index[-1]:%Y-%m}) have no date in common. Give weather for the same period."
         )
     joined = own.drop(columns=given.columns, errors="ignore").join(given) if len(given.columns) else own

@@ -14,7 +14,8 @@ def doubts(observations: Observations) -> list[str]:
     found = []
     if abs(latitude_deg) > 5 and _suits_better(table, flipped, latitude_deg):
         found.append(
-            f"The seasons in the data fit latitude {-latitude_deg:g} far better than {latitude_deg:g}. Check its sign: south is negative."
+            f"The seasons in the data fit latitude {-latitude_deg:g} far better than {latitude_deg:g}. "
+            "Check its sign: south is negative."
         )
     measured = table[MEASURED].notna()
     if not found and (possible := table["h0_mj_m2"][measured].sum()) > 3 * measured.sum():
@@ -23,7 +24,8 @@ def doubts(observations: Observations) -> list[str]:
         lowest = _USUAL_CLEARNESS[0] if table["days"][measured].sum() > 180 else 0.12
         if not lowest <= clearness <= _USUAL_CLEARNESS[1]:
             found.append(
-                f"Measured radiation is {clearness:.0%} of the extraterrestrial, where 30 to 75 % is usual. Its unit is probably "
+                f"Measured radiation is {clearness:.0%} of the extraterrestrial, "
+                "where 30 to 75 % is usual. Its unit is probably "
                 "wrong, or it holds monthly totals (--unit MJ/m2/month), or the sensor's constant is wrong."
             )
     for column, limit, what in (

@@ -34,7 +34,8 @@ def rank_models(observations: Observations) -> Ranking:
     rows, lacking = _common_months(observations)
     if len(rows) < _FEWEST_MONTHS:
         raise PyranometerError(
-            f"Ranking needs {_FEWEST_MONTHS} valid months, and there are {len(rows)}. Until there are more, use `pyranometer compare`."
+            f"Ranking needs {_FEWEST_MONTHS} valid months, and there are {len(rows)}. "
+            "Until there are more, use `pyranometer compare`."
         )
     by_year = len(rows) >= _MONTHS_FOR_YEAR_FOLDS
     folds = rows.index.year.to_numpy() if by_year else np.arange(len(rows))
@@ -69,7 +70,7 @@ def rank_models(observations: Observations) -> Ranking:
 
 
 def _common_months(observations: Observations) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The valid months with every input that does not cost too many of them, and why the others were let go."""
+    """The valid months with every input that costs few of them, and why the others were let go."""
 
     def months(columns: list[str]) -> pd.DataFrame:
         rows = observations.rows(columns, "month")
@@ -120,7 +121,7 @@ def _errors_mj_m2(model: Model, rows: pd.DataFrame, folds: np.ndarray, place: Pl
 
 
 def _simplest_as_good(table: pd.DataFrame, held_out: dict[str, Values], folds: np.ndarray) -> str:
-    """Of those within 3 % of the best's RMSE, or one standard error of its squared error, the least fitted."""
+    """The least fitted of those within 3 % or one standard error of the best."""
     best = held_out[table["model"][0]] ** 2
 
     def is_as_good(name: str) -> bool:

@@ -46,9 +46,15 @@ class Statistics:
             )
             return f"The t test {cause}."
         if self.t <= self.t_critical:
-            return f"No significant bias at the 5 % level (t = {self.t:.2f}, critical value {self.t_critical:.2f})."
+            return (
+                f"No significant bias at the 5 % level (t = {self.t:.2f}, "
+                f"critical value {self.t_critical:.2f})."
+            )
         side = "under" if (self.crm or 0) > 0 else "over"
-        return f"The model {side}-estimates significantly at the 5 % level (t = {self.t:.2f}, critical value {self.t_critical:.2f})."
+        return (
+            f"The model {side}-estimates significantly at the 5 % level (t = {self.t:.2f}, "
+            f"critical value {self.t_critical:.2f})."
+        )
 
 
 def errors(

@@ -22,9 +22,15 @@ def facts(result: Result) -> dict[str, str]:
     return {
         "Constant": f"{calibration.constant:.6g} W/m² per V ± {calibration.uncertainty_pct:.1f} % (k = 2)",
         "Dark offset": f"{calibration.dark_v * 1000:.3f} mV",
-        "Period": f"{result.start:%Y-%m-%d %H:%M} to {result.end:%Y-%m-%d %H:%M} UTC; days used: {result.days}; step {result.step_s} s",
+        "Period": (
+            f"{result.start:%Y-%m-%d %H:%M} to {result.end:%Y-%m-%d %H:%M} UTC; days used: {result.days}; "
+            f"step {result.step_s} s"
+        ),
         "Lag": f"{result.lag_s:+.0f} s, the reference's clock minus the sensor's",
-        "Regression": f"slope {line['slope']:.6g} W/m² per V, intercept {line['intercept_w_m2']:.1f} W/m², r² {line['r2']:.5f}",
+        "Regression": (
+            f"slope {line['slope']:.6g} W/m² per V, intercept {line['intercept_w_m2']:.1f} W/m², "
+            f"r² {line['r2']:.5f}"
+        ),
         "RMSE on held-out days": held_out,
         "Terms kept": ", ".join(_TERM_NAMES[term.variable] for term in calibration.terms) or "none",
         "Days rejected": ", ".join(map(str, result.rejected_days)) or "none",

@@ -14,8 +14,10 @@ from pyranometer_calibration import Result
 _DOTS = {"linestyle": "", "markersize": 2, "markeredgewidth": 0, "rasterized": True}
 _RESIDUAL = "Sensor − reference (%)"
 _METHOD = (
-    "The sensor stood outdoors beside the reference. The constant is the ratio of their integrals over the selected samples. "
-    "The method is modelled on published accounts of ISO 9847's outdoor calibration; conformity with that standard is not claimed. "
+    "The sensor stood outdoors beside the reference. The constant is the ratio of their integrals over the "
+    "selected samples. "
+    "The method is modelled on published accounts of ISO 9847's outdoor calibration; "
+    "conformity with that standard is not claimed. "
     "The budget is for the constant under skies like those seen, and not for a single reading."
 )
 
@@ -24,7 +26,10 @@ def write_certificate(result: Result, path: Path) -> None:
     calibration, facts = result.calibration, calibration_tables.facts(result)
     instruments = Section("Instruments and result", facts=calibration.details.get("instruments", {}) | facts)
     if calibration.terms:
-        caption = f"G = k (V − V0) ({calibration.gain:.5f} + Σ (linear · d + quadratic · d²)), where d is the variable, held from low to high, less its centre."
+        caption = (
+            f"G = k (V − V0) ({calibration.gain:.5f} + Σ (linear · d + quadratic · d²)), "
+            "where d is the variable, held from low to high, less its centre."
+        )
         instruments.tables["terms"] = calibration_tables.terms(result), caption
     budget = Section(
         "Uncertainty",

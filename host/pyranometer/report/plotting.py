@@ -1,4 +1,4 @@
-"""What all figures share. They differ by marker and line style, never by colour alone, so they print in grey."""
+"""What all figures share. Series never differ by colour alone, so that they print in grey."""
 
 import base64
 import io

@@ -60,7 +60,8 @@ def write_assets(report: Document, folder: Path) -> None:
 
 def _mean_sentence(ghi_mj_m2: float, months: int, verb: str) -> str:
     return (
-        f"Over {months} valid month{'s' * (months != 1)}, global radiation {verb} {ghi_mj_m2 / MJ_M2_PER_W_M2:.1f} W/m², "
+        f"Over {months} valid month{'s' * (months != 1)}, global radiation {verb} "
+        f"{ghi_mj_m2 / MJ_M2_PER_W_M2:.1f} W/m², "
         f"which is {ghi_mj_m2:.2f} MJ/m² or {ghi_mj_m2 / 3.6:.2f} kWh/m² a day."
     )
 
@@ -121,12 +122,14 @@ def _add_comparison(report: Document, study: Study, result: Comparison, conventi
     if not study.measured:
         report.summary.append(_mean_sentence(valid["measured_mj_m2"].mean(), len(valid), "averaged"))
     report.summary.append(
-        f"Against {result.model}, the RMSE is {statistics.rmse:.1f} W/m² ({statistics.rmse_pct or 0:.1f} %). {statistics.verdict}"
+        f"Against {result.model}, the RMSE is {statistics.rmse:.1f} W/m² ({statistics.rmse_pct or 0:.1f} "
+        f"%). {statistics.verdict}"
     )
     if local:
         a, b = local.coefficients.values()
         report.summary.append(
-            f"A line fitted to this site, K = {a:.3f} {'+' if b >= 0 else '−'} {abs(b):.3f} S/S0, has an RMSE of "
+            f"A line fitted to this site, K = {a:.3f} {'+' if b >= 0 else '−'} {abs(b):.3f} S/S0, "
+            "has an RMSE of "
             f"{local.statistics.rmse_pct or 0:.1f} %. {wording.reassurance(result, local)}"
         )
     section.figures["measured-against-estimated"] = (
@@ -151,7 +154,8 @@ def _add_comparison(report: Document, study: Study, result: Comparison, conventi
         Section(
             "Diffuse and direct shares",
             [
-                "These are estimated from the clearness index by Page's relation, Hd/H = 1 − 1.13 K. They are not measured."
+                "These are estimated from the clearness index by Page's relation, Hd/H = 1 − 1.13 K. "
+                "They are not measured."
             ],
             figures={
                 "shares": (
@@ -178,7 +182,8 @@ def _add_estimate(report: Document, study: Study, model: str) -> None:
     valid = result.table[result.table["valid"]]
     report.warnings.extend(result.warnings)
     report.summary.append(
-        f"No radiation was measured here. All figures are estimates by {model}, which may be off by a fifth in a climate that it was not made for."
+        f"No radiation was measured here. All figures are estimates by {model}, "
+        "which may be off by a fifth in a climate that it was not made for."
     )
     section = Section("Estimated radiation")
     if len(valid):

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from pyranometer.archive.station_data import StationData
-from pyranometer.archive.status import board_facts, board_status, station_status
+from pyranometer.archive.status import board_status, station_status
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import DEFAULT_MODEL
 from pyranometer.models.comparison import compare_model, local_comparison
 from pyranometer.report import figures, tables, wording
+from pyranometer.report.board_facts import board_facts
 from pyranometer.report.pages import Section
 from pyranometer.report.study import study_of_station
 from pyranometer.solar.minutes import to_minutes

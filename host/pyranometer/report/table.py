@@ -11,7 +11,7 @@ Column = tuple[str, str, int | None]  # its key, its heading, and its decimals o
 
 @dataclass(frozen=True)
 class Table:
-    """`frame` holds all that is known. `shown` are the columns for people, of which empty ones are left out."""
+    """`frame` holds all that is known. People see the columns of `shown` that are not empty."""
 
     frame: pd.DataFrame
     shown: Sequence[Column]

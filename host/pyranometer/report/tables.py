@@ -59,8 +59,28 @@ def shares(result: Comparison) -> Table:
 
 def statistics(results: Sequence[Comparison]) -> Table:
     frame = pd.DataFrame([{"model": each.model} | asdict(each.statistics) for each in results])
-    numbers = (("n", "n", 0), ("mbe", "MBE W/m²", 2), ("rmse", "RMSE W/m²", 2), ("rmse_pct", "RMSE %", 1), ("mpe", "MPE %", 2), ("t", "t", 2),
-               ("t_critical", "t crit.", 2), ("p", "p", 3), ("r", "r", 3), ("r2", "r²", 3), ("nse", "NSE", 3), ("crm", "CRM", 3), ("e_pct", "e %", 1))  # fmt: skip
+    numbers = (
+        ("n", "n", 0),
+        ("mbe", "MBE W/m²", 2),
+        ("rmse", ("RMSE W/m²"), 2),
+        ("rmse_pct", "RMSE %", 1),
+        ("mpe", "MPE %", 2),
+        ("t", "t", 2),
+        (
+            (
+                "t_critical"
+                # Fmt: skip.
+            ),
+            "t crit.",
+            2,
+        ),
+        ("p", "p", 3),
+        ("r", "r", 3),
+        ("r2", "r²", 3),
+        ("nse", "NSE", 3),
+        ("crm", "CRM", 3),
+        ("e_pct", "e %", 1),
+    )
     return Table(frame, [("model", "Model", None), *numbers])
 
 

@@ -20,7 +20,8 @@ def coefficients(result: Comparison) -> str:
         else "Mean coefficients"
     )
     return (
-        f"{kind} of {result.model}{', with 95 % confidence intervals' if intervals else ''}: {', '.join(parts)}."
+        f"{kind} of {result.model}{', with 95 % confidence intervals' if intervals else ''}: "
+        f"{', '.join(parts)}."
         if parts
         else ""
     )
@@ -30,7 +31,8 @@ def comparison(result: Comparison, local: Comparison | None) -> list[str]:
     lines = [f"{result.model}: {result.statistics.verdict}", coefficients(result)]
     if result.fit.n:
         lines.append(
-            "A fit is judged here on the data that it was fitted to. `pyranometer rank` judges it on held-out months."
+            "A fit is judged here on the data that it was fitted to. "
+            "`pyranometer rank` judges it on held-out months."
         )
     if local:
         lines.append(coefficients(local))
@@ -44,7 +46,8 @@ def reassurance(result: Comparison, local: Comparison) -> str:
     if published_pct <= max(2 * local_pct, 10):
         return ""
     return (
-        f"Published coefficients do not suit every climate: an RMSE of {published_pct:.0f} % against {local_pct:.0f} % "
+        f"Published coefficients do not suit every climate: an RMSE of {published_pct:.0f} % against "
+        f"{local_pct:.0f} % "
         "for a line fitted here is by itself no sign of a faulty sensor."
     )
 

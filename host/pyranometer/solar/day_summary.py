@@ -124,7 +124,7 @@ def _noon_offsets_min(sources: Sequence[Source], start_s: int, station: Station)
 
 
 def _clear_indices(ghi_w_m2: NDArray, sun: Sun) -> list[float]:
-    """Each day's output in smooth, bright spells around noon, as a share of a clear sky's. NaN without any."""
+    """Each day's output in smooth, bright spells near noon, as a share of a clear sky's, or NaN."""
     high = sun.cos_zenith > np.maximum(0.6 * sun.cos_zenith.max(axis=1, keepdims=True), 0.12)
     index = pd.DataFrame((ghi_w_m2 / np.where(high, sun.clear_sky_w_m2, np.nan)).T)
     clear = index[(index.rolling(11, center=True).std() < 0.01 * index) & (index > 0.5)]

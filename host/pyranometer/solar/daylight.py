@@ -13,7 +13,7 @@ def declination_rad(day_of_year: ArrayLike) -> NDArray[np.float64]:
 
 
 def equation_of_time_s(day_of_year: ArrayLike) -> NDArray[np.float64]:
-    """True minus mean solar time, good to a minute: enough to check a clock without loading pvlib."""
+    """True minus mean solar time, good to 90 s: enough to check a clock without loading pvlib."""
     angle = 2 * np.pi * (np.asarray(day_of_year, dtype=float) - 81) / 364
     return 60 * (9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle))
 

@@ -7,6 +7,22 @@ import pandas as pd
 
 _NOON_OFFSET_MIN = 20
 _FALL = 0.08
+_MESSAGES = {
+    "dead": "The signal is dead in daylight {when}. Check the wiring, the amplifier's supply and that "
+    "nothing covers the sensor. Those hours are left out.",
+    "stuck": "The signal is stuck at one value for hours {when}. Check the amplifier and the pin that the "
+    "board reads. Those hours are left out.",
+    "saturated": "The signal is saturating {when}. Fit a smaller Rf, and calibrate again. "
+    "Those minutes are left out.",
+    "impossible": "Readings are outside the physically possible limits {when}. Check the calibration, the "
+    "dark offset and the station's coordinates. They are left out.",
+    "night-light": "There is light at night {when}. Look for a lamp; otherwise the dark offset is too low, "
+    "and days read high by as much.",
+    "dark-offset": "Nights read below zero {when}, so days read low by as much. Calibrate again, or type "
+    "the constant in again with `pyranometer calibration set`.",
+    "clock": "The sun in the data is about {offset} {when}. The clock, the time zone or the station's "
+    "longitude is wrong.",
+}
 
 
 @dataclass(frozen=True)
@@ -25,24 +41,20 @@ def examine(days: pd.DataFrame, is_photodiode: bool) -> list[Finding]:
     offsets_min = week.median().reindex(days.index)
     astray = offsets_min.abs() > (_NOON_OFFSET_MIN * np.sqrt(9 / week.count())).reindex(days.index)
     late_min = offsets_min[astray].median()
-    checks = (
-        ("dead", days["dead_min"] > 0, "The signal is dead in daylight {}. Check the wiring, the amplifier's supply "
-         "and that nothing covers the sensor. Those hours are left out."),
-        ("stuck", days["stuck_min"] > 0, "The signal is stuck at one value for hours {}. Check the amplifier and "
-         "the pin that the board reads. Those hours are left out."),
-        ("saturated", days["saturated_min"] >= 10, "The signal is saturating {}. Fit a smaller Rf, and calibrate "
-         "again. Those minutes are left out."),
-        ("impossible", days["impossible_min"] >= 60, "Readings are outside the physically possible limits {}. Check "
-         "the calibration, the dark offset and the station's coordinates. They are left out."),
-        ("night-light", (days["night_light_min"] >= 60) & ~astray, "There is light at night {}. Look for a lamp; "
-         "otherwise the dark offset is too low, and days read high by as much."),
-        ("dark-offset", (days["night_w_m2"] < -3) & is_photodiode, "Nights read below zero {}, so days read low by "
-         "as much. Calibrate again, or type the constant in again with `pyranometer calibration set`."),
-        ("clock", astray, f"The sun in the data is about {abs(late_min):.0f} min {'late' if late_min > 0 else 'early'} "
-         "{}. The clock, the time zone or the station's longitude is wrong."),
-    )  # fmt: skip
+    affected = {
+        "dead": days["dead_min"] > 0,
+        "stuck": days["stuck_min"] > 0,
+        "saturated": days["saturated_min"] >= 10,
+        "impossible": days["impossible_min"] >= 60,
+        "night-light": (days["night_light_min"] >= 60) & ~astray,
+        "dark-offset": (days["night_w_m2"] < -3) & is_photodiode,
+        "clock": astray,
+    }
+    offset = f"{abs(late_min):.0f} min {'late' if late_min > 0 else 'early'}"
     findings = [
-        Finding(kind, text.format(_when(days.index[mask]))) for kind, mask, text in checks if mask.any()
+        Finding(kind, _MESSAGES[kind].format(when=_when(days.index[mask]), offset=offset))
+        for kind, mask in affected.items()
+        if mask.any()
     ]
     return findings + _decline(days["clear_index"][~astray].dropna())
 
@@ -62,7 +74,8 @@ def _decline(clear_index: pd.Series) -> list[Finding]:
         if (fall := _steady_fall(recent)) > max(_FALL, 0.25 / np.sqrt(len(recent) or 1)):
             message = (
                 f"Clear-day output has fallen by about {fall:.0%} from {recent.index[0]:%Y-%m-%d} to "
-                f"{recent.index[-1]:%Y-%m-%d}. Clean the diffuser and check that it is level. If neither that nor "
+                f"{recent.index[-1]:%Y-%m-%d}. Clean the diffuser and check that it is level. "
+                "If neither that nor "
                 "seasonal haze explains it, the sensor has drifted: calibrate again."
             )
             return [Finding("decline", message)]

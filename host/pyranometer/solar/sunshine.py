@@ -4,7 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 LONGEST_STEP_S = 300  # longer means blur sun and cloud together
-TOO_COARSE = f"The station's steps are too coarse to derive sunshine from: that needs {LONGEST_STEP_S // 60} min or less."
+TOO_COARSE = (
+    "The station's steps are too coarse to derive sunshine from: "
+    f"that needs {LONGEST_STEP_S // 60} min or less."
+)
 
 
 def is_sunny(

@@ -75,7 +75,10 @@ def sun_disagreement(ends_s: NDArray, step_s: int, values: NDArray, station: Sta
         # One dark morning moves a day's middle by half an hour, so fewer days must show more.
         late_s = float(np.median(offsets_s))
         if abs(late_s) > 1500 + 1200 / len(offsets_s) + step_s / 8:
-            return f"The sun in the data is about {abs(late_s) / 60:.0f} min {'late' if late_s > 0 else 'early'} for this site. {cure}"
+            return (
+                f"The sun in the data is about {abs(late_s) / 60:.0f} min "
+                f"{'late' if late_s > 0 else 'early'} for this site. {cure}"
+            )
         return None
     # Without whole days, all that can be seen is daylight where there should be none.
     every = slice(None, None, len(ends_s) // 20000 + 1)

@@ -158,8 +158,8 @@ def check_an_unreadable_segment_costs_that_segment_alone():
 
     flash.read, flash.append = refusing(flash.read), refusing(flash.append)
     rig.run(86400)
-    ends_s = [record[1] for record in rig.records()]
-    assert ends_s[0] <= 86400 and ends_s == list(range(ends_s[0], 2 * 86400 + 1, 60))
+    counts = {first_seq: len(records) for first_seq, records, _ in rig.chunks()}
+    assert min(counts) <= 1440 and min(counts) + sum(counts.values()) == 2880
 
 
 def check_numbers_are_never_reused_after_damage():

@@ -12,7 +12,7 @@ RATED_ERASES = 100_000
 
 
 def check_power_cuts():
-    """Each cut falls on a random flash operation: in a minute's write, a seal, a drop, a setting or a boot."""
+    """Each cut falls on a random operation: of a minute's write, a seal, a drop, a setting or a boot."""
     rig, random = Rig(flickering(4), blocks=40, period_s=30), Random(9)
     committed = {}  # the latest records that had reached flash, by number
     next_seq = rf_ohm = cuts_while_sealing = 0
