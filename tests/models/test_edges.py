@@ -175,3 +175,16 @@ def test_a_file_that_is_no_fit(tmp_path, text):
     (tmp_path / "fit.json").write_text(text)
     with pytest.raises(PyranometerError, match="newer" if "2" in text else "not a saved fit"):
         Fit.load(tmp_path / "fit.json")
+
+
+def test_a_fit_of_version_1_still_opens(tmp_path):
+    """Saved by the first release."""
+    (tmp_path / "fit.json").write_text(
+        '{"format": "pyranometer-fit", "version": 1, "model": "linear", "inputs": ["sunshine_fraction"], '
+        '"coefficients": {"a": 0.2, "b": 0.5}, "n": 12, "period": "month", "latitude_deg": 10.3, '
+        '"residual_deviation": 0.04, "covariance": [[0.001, -0.002], [-0.002, 0.004]], '
+        '"ranges": {"sunshine_fraction": [0.1, 0.9]}, "caveats": []}'
+    )
+    weather = days(10)
+    result = estimate(weather, 10, Fit.load(tmp_path / "fit.json"))
+    assert result.years["total_mj_m2"].iloc[0] == pytest.approx(weather.table["ghi_mj_m2"].sum())

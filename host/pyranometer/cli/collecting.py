@@ -23,8 +23,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-BACKLOG_RECORDS = 1440
-
+_BACKLOG_RECORDS = 1440
 _LOG_BYTES = 1 << 20
 _WAIT_FOR_DAEMON_S = 300
 
@@ -41,7 +40,11 @@ def run(
     from pyranometer.device.locks import sole_daemon
 
     home = home or home_folder()
-    with sole_daemon(home), open_archive(home) as db, Bar("Collecting", BACKLOG_RECORDS) as bar:
+    with (
+        sole_daemon(home),
+        open_archive(home) as db,
+        Bar("Collecting {total} records", _BACKLOG_RECORDS) as bar,
+    ):
         _start_logging(home)
         daemon = Daemon(db, home, port or [], bar)
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
@@ -81,7 +84,7 @@ def pull(
                 with (
                     claimed(home, name, _WAIT_FOR_DAEMON_S),
                     closing(Link.open(name)) as link,
-                    Bar("Collecting", BACKLOG_RECORDS) as bar,
+                    Bar("Collecting {total} records", _BACKLOG_RECORDS) as bar,
                 ):
                     contact = collect(db, link, trust_clock=trust_clock, progress=bar)
                     contacts.append((contact, link.ask("reading")))
@@ -99,8 +102,8 @@ def report_contact(db: sqlite3.Connection, contact: "Contact", reading: dict[str
     board = contact.board
     print(f"Board {board}: {contact.new_records} new records.", *contact.changes, sep="\n")
     print(
-        f"Now: Vo = {reading['signal_v']:.4f} V, Ip = {reading['current_ua']:.2f} µA, "
-        f"G = {reading['ghi_w_m2']:.1f} W/m²"
+        f"Now: Vo = {reading['signal_v']:.4f} V, Ip = {reading['current_ua']:z.2f} µA, "
+        f"G = {reading['ghi_w_m2']:z.1f} W/m²"
     )
     warn(*contact.warnings, *dating.caveats(board, dating.dated_runs(db, board)))
     if not reading["calibration"]:

@@ -60,22 +60,19 @@ def demo(
 
 
 def _log_and_collect(db: "sqlite3.Connection", year: "TypicalYear") -> str:
-    from itertools import count
-
     from pyranometer.device.collector import collect
     from pyranometer.device.link import Link
     from pyranometer.simulator.port import SocketPort, plugged_in
     from pyranometer.simulator.scenario import Scenario, play
     from pyranometer.simulator.sky import Sky
 
-    days = count(1)
     with Bar("Logging a year") as bar:
         scenario = Scenario(constant_w_m2_per_v=_TRUE_CONSTANT_W_M2_PER_V, is_calibrated=False)
-        board = play(Sky(year.sky), scenario, on_day=lambda: bar(next(days), 366))
+        board = play(Sky(year.sky), scenario, bar)
     with (
         plugged_in(board, SocketPort()) as port,
         closing(Link.open(port)) as link,
-        Bar("Collecting it ") as bar,
+        Bar("Collecting it") as bar,
     ):
         contact = collect(db, link, progress=bar)
     note(f"Collected {contact.new_records} records from an uncalibrated board on {port}.")

@@ -1,26 +1,31 @@
 """A progress bar that appears only when there is enough to wait for."""
 
+import sys
+from contextlib import ExitStack
 from typing import Any, Self
+
+import typer
 
 
 class Bar:
-    """Call it with the work done and the total. It goes away when the two are equal."""
+    """Call it with the work done and the total. It ends when the two are equal.
+
+    It is typer's plain bar, as rich's would add a tenth to the daemon's memory.
+    """
 
     def __init__(self, title: str, least_total: int = 0) -> None:
         self._title = title
         self._least_total = least_total
-        self._progress: Any = None
+        self._open = ExitStack()
+        self._bar: Any = None
 
     def __call__(self, done: int, total: int) -> None:
-        if self._progress is None and total > self._least_total:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            self._progress = Progress(console=Console(stderr=True), redirect_stdout=False)
-            self._task = self._progress.add_task(self._title, total=total)
-            self._progress.start()
-        if self._progress is not None:
-            self._progress.update(self._task, completed=done, total=total)
+        if self._bar is None and total > self._least_total and sys.stderr:
+            bar = typer.progressbar(length=total, label=self._title.format(total=total), file=sys.stderr)
+            self._bar = self._open.enter_context(bar)
+        if self._bar is not None:
+            self._bar.length = total
+            self._bar.update(done - self._bar.pos)
             if done >= total:
                 self.__exit__()
 
@@ -28,6 +33,5 @@ class Bar:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._progress is not None:
-            self._progress.stop()
-        self._progress = None
+        self._open.close()
+        self._bar = None

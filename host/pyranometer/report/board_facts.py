@@ -16,14 +16,14 @@ def board_facts(status: dict[str, Any]) -> dict[str, str]:
         "Last contact": f"{ago(status['last_contact_age_s'])}, on {status['port']}"
         if status["port"]
         else "never completed",
-        "Latest reading": f"{latest['ghi_w_m2']:.0f} W/m², {ago(latest['age_s'])}" if latest else "none yet",
+        "Latest reading": f"{latest['ghi_w_m2']:z.0f} W/m², {ago(latest['age_s'])}" if latest else "none yet",
         "Records": str(status["records"]),
         "Flash": "unknown"
         if status["days_left"] is None
         else f"{max(status['days_left'], 0):.0f} days left before uncollected records are overwritten",
         "Resets": f"{status['power_ups']} power-ups, {status['faults']} faults",
         "Clock": (
-            "drift not yet known" if status["drift_ppm"] is None else f"drift {status['drift_ppm']:+.0f} ppm"
+            "drift not yet known" if status["drift_ppm"] is None else f"drift {status['drift_ppm']:+z.0f} ppm"
         )
         + f", DS3231 {status['rtc'] or 'unknown'}",
         "Calibration": (status["calibration"] or "none: nominal constant").removeprefix("calibration ")

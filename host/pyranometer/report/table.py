@@ -38,4 +38,4 @@ class Table:
 def _text(value: Any, decimals: int | None) -> str:
     if pd.isna(value):
         return "-"
-    return str(value) if decimals is None else f"{round(value, decimals) + 0:.{decimals}f}"
+    return str(value) if decimals is None else f"{float(value):z.{decimals}f}"

@@ -19,7 +19,9 @@ class Scenario:
     is_calibrated: bool = True
 
 
-def play(sky: Sky, scenario: Scenario, on_day: Callable[[], None] = lambda: None) -> SimulatedBoard:
+def play(
+    sky: Sky, scenario: Scenario, progress: Callable[[int, int], None] = lambda done, total: None
+) -> SimulatedBoard:
     """A board that has logged the whole sky, and had its clock set at the start and at the end."""
     spells_s = _powered_spells_s(sky, scenario.outages_s)
     # The same input makes the same board, so that collecting it twice is harmless.
@@ -35,7 +37,7 @@ def play(sky: Sky, scenario: Scenario, on_day: Callable[[], None] = lambda: None
                 board.hold_constant(scenario.constant_w_m2_per_v)
         while board.hardware.unix_s <= off_s:
             board.run_until(min(board.hardware.unix_s + DAY_S, off_s))
-            on_day()
+            progress(round(board.hardware.unix_s - sky.start_s), sky.end_s - sky.start_s)
     board.set_clock()
     return board
 

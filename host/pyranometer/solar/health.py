@@ -1,4 +1,4 @@
-"""Is the sensor all right? Findings in words, from the daily summaries of its last year of data."""
+"""Is the sensor all right? Findings in words, from the daily summaries of its last 366 days with data."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,7 @@ def examine(days: pd.DataFrame, is_photodiode: bool) -> list[Finding]:
     """`days` holds the rows of `summarise_days`, indexed by date. A thermopile may read low at night."""
     if days.empty:
         return []
-    days = days[days.index > days.index[-1] - pd.Timedelta(days=366)]
+    days = days.tail(366)
     # One dark morning moves a day's middle by half an hour, so fewer days must show more.
     week = days["noon_offset_min"].dropna().rolling(9, center=True, min_periods=2)
     offsets_min = week.median().reindex(days.index)
