@@ -48,6 +48,10 @@ class Prompt:
         self._count()
         exec(re.sub(r"import (os, sys|sys|machine; )", "", code), self._names)
 
+    def exec_raw(self, code, timeout):
+        self.exec(code)
+        return b"", b""
+
     def eval(self, code):
         return eval(code, self._names)
 

@@ -69,7 +69,7 @@ def test_flash_log_pull_and_upgrade(cli):
             )
 
 
-def test_a_watchdog_reset_keeps_the_run(cli):
+def test_a_watchdog_reset_keeps_the_run_and_low_power_loses_no_minute(cli):
     from support.emulator import EmulatedPico
 
     with EmulatedPico(IMAGE) as pico:
@@ -79,6 +79,10 @@ def test_a_watchdog_reset_keeps_the_run(cli):
             pico.hang()
             pico.run_for(30)
             after, elapsed_s = link.ask("hello"), pico.seconds - began_s
+            link.ask("configure", values={"low_power": 1})
+            pico.run_for(180)
+            asleep = link.ask("hello")
     assert after["faults"]["last"] == "the watchdog reset the board"
     assert after["boot"] == before["boot"]
     assert after["uptime_s"] - before["uptime_s"] == pytest.approx(elapsed_s, abs=2)
+    assert asleep["next_seq"] - after["next_seq"] == 3 and asleep["faults"]["count"] == 1

@@ -126,6 +126,7 @@ def _date_by_sun(
     inputs = (
         station,
         window_s,
+        [dated.run.length_s for dated in gap],
         [_identity(dated) for dated in gap + neighbours],
         _calibration_ids(db, board),
     )

@@ -16,6 +16,7 @@ OLDEST_MICROPYTHON = (1, 26, 1)
 _PACKAGE = pyranometer_firmware.__name__
 _STAGING = "/upgrade"
 _PIECE_BYTES = 1024
+_PATIENCE_S = 120
 # Another program, or a logger that fails at start-up, may have left it running.
 _STOP_WATCHDOG = "import machine; machine.mem32[0x4005B000] = 1 << 30"
 _HELPERS = """
@@ -64,11 +65,12 @@ def install_firmware(
         for name in foreign:
             board.exec(f"os.rename('/{name}', '/{name}.bak')")
         # One command, so that the board completes the swap even if the cable is pulled from the host's side.
-        board.exec(
+        _exec_patiently(
+            board,
             f"exists('/{_PACKAGE}') and os.rename('/{_PACKAGE}', '{_STAGING}/old')\n"
             f"os.rename('{_STAGING}/{_PACKAGE}', '/{_PACKAGE}')\n"
             f"os.rename('{_STAGING}/main.py', '/main.py')\n"
-            f"remove('{_STAGING}')"
+            f"remove('{_STAGING}')",
         )
 
 
@@ -99,6 +101,14 @@ def _raw_prompt(port: str) -> Iterator[Any]:
                 board.serial.close()
 
 
+def _exec_patiently(board: Any, code: str) -> None:
+    """Removing a folder can take longer than the ten seconds that mpremote's own `exec` waits."""
+    from mpremote.transport import TransportError
+
+    if failure := board.exec_raw(code, timeout=_PATIENCE_S)[1]:
+        raise TransportError(failure.decode(errors="replace").strip().splitlines()[-1])
+
+
 def _check_micropython(board: Any) -> None:
     board.exec("import sys")
     version, machine = board.eval(
@@ -124,7 +134,7 @@ def _foreign_programs(board: Any) -> list[str]:
 
 
 def _stage(board: Any, files: dict[str, bytes], progress: Callable[[int, int], None]) -> None:
-    board.exec(f"remove('{_STAGING}'); os.mkdir('{_STAGING}'); os.mkdir('{_STAGING}/{_PACKAGE}')")
+    _exec_patiently(board, f"remove('{_STAGING}'); os.mkdir('{_STAGING}'); os.mkdir('{_STAGING}/{_PACKAGE}')")
     for done, (name, content) in enumerate(files.items(), start=1):
         path = f"{_STAGING}/{name}"
         board.fs_writefile(path, content, chunk_size=_PIECE_BYTES)
