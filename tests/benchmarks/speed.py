@@ -114,6 +114,15 @@ def year(folder):
     yield f"{(folder / 'home' / 'archive.sqlite').stat().st_size / 525_600:.1f} B an imported record"
 
 
+def large_file(folder):
+    """`import` of one year and of ten, each in one file."""
+    add_station()
+    for years in (1, 10):
+        path = write_series(folder / "large.csv", cloudy_sky("2010-01-01", 365 * years))
+        taken_s, peak_mb = measure(*COMMAND, "import", path, "--station", "roof", "--dry-run")
+        yield f"{years} years, {path.stat().st_size / 1e6:.0f} MB: {taken_s:.1f} s, {peak_mb:.0f} MB of memory"
+
+
 def decade(folder):
     """`compare` again, and the first report, on ten years of a board's minutes and of imported ones."""
     for source in ("board", "imported"):
@@ -223,4 +232,4 @@ def long_run(folder):
     )
 
 
-ALL = (backlog, year, decade, startup, daemon, long_run)
+ALL = (backlog, year, large_file, decade, startup, daemon, long_run)

@@ -1,10 +1,10 @@
 """Each board's calibrations. At any time the one in force is the latest to have begun, unless withdrawn."""
 
 import json
+import os
 import sqlite3
 import time
 from dataclasses import astuple, dataclass, fields
-from secrets import token_hex
 from typing import Any
 
 from pyranometer.archive.boards import Settings
@@ -41,7 +41,7 @@ _FIELDS = ", ".join(field.name for field in fields(Entry))
 
 
 def new_id() -> str:
-    return token_hex(4)
+    return os.urandom(4).hex()
 
 
 def history(db: sqlite3.Connection, board: str) -> list[Entry]:

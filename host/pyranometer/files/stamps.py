@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from sys import intern
 
 import numpy as np
 import pandas as pd
@@ -109,7 +110,8 @@ def _serials(texts: list[str], notes: Notes) -> Stamps | None:
 def _written(
     texts: list[str], label: str, clock_column: list[str] | None, options: ReadOptions, notes: Notes
 ) -> Stamps:
-    halves = list(chain.from_iterable(map(split_stamp, texts)))
+    # Interned, as the same few dates and times of day recur millions of times.
+    halves = list(map(intern, chain.from_iterable(map(split_stamp, texts))))
     date_texts, clock_texts = halves[::2], halves[1::2]
     seconds, offsets_s = _clocks(clock_texts)
     codes, distinct = pd.factorize(np.array(date_texts, dtype=object))
