@@ -120,7 +120,7 @@ def large_file(folder):
     for years in (1, 10):
         path = write_series(folder / "large.csv", cloudy_sky("2010-01-01", 365 * years))
         taken_s, peak_mb = measure(*COMMAND, "import", path, "--station", "roof", "--dry-run")
-        yield f"{years} years, {path.stat().st_size / 1e6:.0f} MB: {taken_s:.1f} s, {peak_mb:.0f} MB of memory"
+        yield f"{years} years, {path.stat().st_size / 1e6:.0f} MB: {taken_s:.1f} s, {peak_mb:.0f} MB in use"
 
 
 def decade(folder):
