@@ -167,6 +167,6 @@ def check_numbers_are_never_reused_after_damage():
     rig.run(86400)
     rig.hardware.flash.write("log-e66000000000/open/chunk", b"damaged beyond use")
     rig.boot().run(60)
-    first_seq, records, _ = max(rig.chunks())
-    assert first_seq >= 1440 and records[0][0] > 1
+    first_seq, boot = max((first_seq, records[0][0]) for first_seq, records, _ in rig.chunks())
+    assert first_seq >= 1440 and boot > 1
     assert "damaged" in rig.ask("hello")["faults"]["last"]

@@ -3,6 +3,7 @@
 Under MicroPython the flash is real littlefs on a simulated NOR chip; under CPython it is the simulator's.
 """
 
+import gc
 import os
 import sys
 from binascii import a2b_base64
@@ -13,6 +14,7 @@ from pyranometer_firmware.frames import decode_frame, encode_frame
 from pyranometer_firmware.logger import Logger
 
 IS_MICROPYTHON = sys.implementation.name == "micropython"
+collect = gc.collect if IS_MICROPYTHON else lambda: None
 if IS_MICROPYTHON:
     import parts
     import vfs
@@ -144,7 +146,7 @@ class Rig:
         return self.ask("sync", unix_s=unix_s, ms=ms, trusted=trusted)
 
     def chunks(self, seq=0):
-        """Each chunk's first number, records and anchors, fetched as a host would."""
+        """Each chunk's first number, records and anchors, fetched as a host would. Records last one turn."""
         offset, unread = 0, b""
         while True:
             reply = self.ask("fetch", seq=seq, offset=offset)
@@ -152,7 +154,10 @@ class Rig:
             seq, offset, unread = reply["segment"] or 0, reply["offset"] + len(page), unread + page
             for chunk in find_chunks(unread + a2b_base64(reply.get("open", ""))):
                 unread = unread[unread.find(chunk) + len(chunk) :]
-                yield decode_chunk(chunk)
+                collect()  # or the host's work, done here in the board's heap, would fragment it
+                decoded = decode_chunk(chunk)
+                yield decoded
+                decoded[1].clear()
             if "open" in reply:
                 return
             if "next" in reply:
