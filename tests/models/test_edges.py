@@ -178,10 +178,10 @@ def test_a_file_that_is_no_fit(tmp_path, text):
 
 
 def test_a_fit_of_version_1_still_opens(tmp_path):
-    """Saved by the first release."""
+    """Saved by the first release, and since reordered, as JSON tools may do."""
     (tmp_path / "fit.json").write_text(
         '{"format": "pyranometer-fit", "version": 1, "model": "linear", "inputs": ["sunshine_fraction"], '
-        '"coefficients": {"a": 0.2, "b": 0.5}, "n": 12, "period": "month", "latitude_deg": 10.3, '
+        '"coefficients": {"b": 0.5, "a": 0.2}, "n": 12, "period": "month", "latitude_deg": 10.3, '
         '"residual_deviation": 0.04, "covariance": [[0.001, -0.002], [-0.002, 0.004]], '
         '"ranges": {"sunshine_fraction": [0.1, 0.9]}, "caveats": []}'
     )

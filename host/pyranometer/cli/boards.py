@@ -47,7 +47,7 @@ def flash(
     ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Replace another program without asking.")] = False,
 ) -> None:
-    """Install or upgrade the firmware, keeping records and calibration."""
+    """Install or upgrade the firmware. Records and calibration are kept."""
     from pyranometer.device import flashing
 
     with open_archive() as db, Bar("Copying") as bar:

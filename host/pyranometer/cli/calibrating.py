@@ -94,7 +94,7 @@ def calibrate(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Calibrate a sensor against a reference pyranometer that stood beside it."""
+    """Calibrate a sensor against a reference that stood beside it."""
     import pyranometer_calibration as library
 
     if (board is None) == (sensor is None) or (apply and not board) or (since and not apply):

@@ -17,7 +17,7 @@ app = typer.Typer()
 
 @app.command()
 def runs(board: Board) -> None:
-    """List a board's runs, each from a power-up to the next cut, and how they are dated."""
+    """List a board's runs and their dates. A run lasts from a power-up to the next cut."""
     with open_archive(read_only=True) as db:
         board = boards.find_board(db, board)
         dated_runs = dating.dated_runs(db, board)
@@ -39,7 +39,7 @@ def date(
     ] = None,
     clear: Annotated[bool, typer.Option("--clear", help="Take an earlier --start back.")] = False,
 ) -> None:
-    """Say when a run began, where neither a clock nor the sun could tell."""
+    """Say when a run began. This is for where neither a clock nor the sun could tell."""
     if bool(start) == clear:
         raise PyranometerError("Give either --start TIME or --clear.")
     with open_archive() as db, db:

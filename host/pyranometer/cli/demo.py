@@ -35,7 +35,7 @@ def demo(
         "pyranometer-demo"
     ),
 ) -> None:
-    """Play a year of real weather through a simulated board to a report. Needs no hardware."""
+    """Try it all without hardware. Plays a year of real weather through a simulated board to a report."""
     from tempfile import TemporaryDirectory
 
     from pyranometer.report.pages import write_document

@@ -37,7 +37,7 @@ def import_files(
         int | None, typer.Option(metavar="N", min=1, max=1 << 40, help="Remove import number N instead.")
     ] = None,
 ) -> None:
-    """Put another logger's files, or weather records, into a station: all of them or none."""
+    """Put another logger's files, or weather, into a station. All are stored, or none."""
     if bool(files or weather) == bool(undo):
         raise PyranometerError("Give files to import, or --weather FILE, or else --undo N.")
     with open_archive() as db:

@@ -101,7 +101,7 @@ def rank(
     weather: WeatherFiles = None,
     as_json: AsJson = False,
 ) -> None:
-    """Score every model that the data allow on the same held-out months."""
+    """Score the models on the same held-out months."""
     from pyranometer.models.ranking import rank_models
     from pyranometer.report import tables, wording
 

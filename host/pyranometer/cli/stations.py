@@ -93,7 +93,7 @@ def list_stations(as_json: AsJson = False) -> None:
 
 @app.command()
 def deploy(board: Board, station: StationName, since: _Since = None) -> None:
-    """Put a board at a station: from its first record, or if it has been at one before, from now."""
+    """Put a board at a station. The default is from its first record, or for a move, from now."""
     with open_archive() as db, db:
         board, site = boards.find_board(db, board), stations.get_station(db, station)
         default_s = round(time.time()) if stations.deployments(db, board) else stations.FROM_FIRST_RECORD_S
@@ -103,7 +103,7 @@ def deploy(board: Board, station: StationName, since: _Since = None) -> None:
 
 @app.command()
 def undeploy(board: Board, since: _Since = None) -> None:
-    """Take a board from its station, so that its time on a desk does not count there."""
+    """Take a board from its station. Its time on a desk then does not count there."""
     with open_archive() as db, db:
         board = boards.find_board(db, board)
         history = stations.deployments(db, board)

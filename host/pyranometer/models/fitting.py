@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from os import PathLike
 from pathlib import Path
 from typing import Self
@@ -66,21 +66,21 @@ class Fit:
                 raise PyranometerError(
                     f"{path} was saved by a newer pyranometer. Install that release to use it."
                 )
-            ranges = {name: (float(low), float(high)) for name, (low, high) in document["ranges"].items()}
-            fit = cls(**document | {"inputs": tuple(document["inputs"]), "ranges": ranges})
-            size = len(fit.coefficients)
-            is_whole = (
-                list(fit.coefficients) == list(fit._entry().coefficients)
-                and fit.n > size
-                and set(ranges) == set(fit.inputs)
-            )
-            if (
-                not is_whole
-                or not np.isfinite([*fit._values(), fit.residual_deviation, fit.latitude_deg]).all()
-                or np.asarray(fit.covariance).shape not in ((), (size, size))
-            ):
+            stated = {each.name: document[each.name] for each in fields(cls)}
+            model = find_model(stated["model"], stated["inputs"])
+            # In the model's own order, whatever a tool has done to the file's.
+            coefficients = {name: float(stated["coefficients"][name]) for name in model.coefficients}
+            ranges = {
+                name: (float(stated["ranges"][name][0]), float(stated["ranges"][name][1]))
+                for name in model.inputs
+            }
+            fit = cls(**stated | {"inputs": model.inputs, "coefficients": coefficients, "ranges": ranges})
+            size = len(coefficients)
+            numbers = [*fit._values(), fit.residual_deviation, fit.latitude_deg]
+            shape = np.asarray(fit.covariance, dtype=float).shape
+            if fit.n <= size or not np.isfinite(numbers).all() or shape not in ((), (size, size)):
                 raise ValueError("coefficients")
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
+        except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
             raise PyranometerError(
                 f"{path} is not a saved fit. Make one with `pyranometer compare --model linear --save FILE`."
             ) from error
