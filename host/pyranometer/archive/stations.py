@@ -84,6 +84,11 @@ def deployments(db: sqlite3.Connection, board: str) -> list[Deployment]:
     ]
 
 
+def latest_zone(history: list[Deployment]) -> str | None:
+    """The zone of a board's latest station, for times that state none."""
+    return history[-1].station.timezone if history else None
+
+
 def deployments_at(db: sqlite3.Connection, station: Station) -> list[Deployment]:
     """The newest first."""
     boards = db.execute(

@@ -40,7 +40,7 @@ def read_both(
     from pyranometer.files.series import read_series
 
     history = stations.deployments(db, board) if board else []
-    zone = site.timezone if site else history[-1].station.timezone if history else None
+    zone = site.timezone if site else stations.latest_zone(history)
     # Without the sun's check: a wrong zone is for the alignment to find.
     other = read_series(reference, reading, default_timezone=zone)
     tell_of(other, reference.name)

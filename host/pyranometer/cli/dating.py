@@ -45,7 +45,7 @@ def date(
     with open_archive() as db, db:
         board = boards.find_board(db, board)
         history = stations.deployments(db, board)
-        zone = history[-1].station.timezone if history else None
+        zone = stations.latest_zone(history)
         given_s = (
             (parse_instant_s(start, zone), parse_instant_s(start, zone, end_of_day=True)) if start else None
         )

@@ -107,7 +107,7 @@ def undeploy(board: Board, since: _Since = None) -> None:
     with open_archive() as db, db:
         board = boards.find_board(db, board)
         history = stations.deployments(db, board)
-        zone = history[-1].station.timezone if history else None
+        zone = stations.latest_zone(history)
         stations.deploy(db, board, None, parse_instant_s(since, zone) if since else round(time.time()))
         _print_history(db, board)
 

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+Row = tuple[int, list[str]]  # its line number, and its cells
+
 _MISSING_WORDS = {
     "na",
     "n/a",
@@ -65,6 +67,12 @@ def without_serial_numbers(label: str) -> str:
 
 def is_missing(folded: str) -> bool:
     return folded in _MISSING_WORDS or folded.startswith("#") or not folded.strip("-*/.?_ ")
+
+
+def carried_down(texts: list[str]) -> list[str]:
+    """People write a year, a date or a station once, and leave the cells below it blank."""
+    last = ""
+    return [(last := text) if text.strip() else last for text in texts]
 
 
 def month_number(text: str) -> int | None:

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from pyranometer.files.cells import Row
 from pyranometer.files.opening import FileError
-
-Row = tuple[int, list[str]]
 
 # KNMI's daily codes: our name, and the scale of the number in the file.
 KNMI_COLUMNS = {

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from pyranometer.files.calendar_text import day_number
-from pyranometer.files.cells import data_share, fold, month_number
+from pyranometer.files.cells import Row, data_share, fold, month_number
 from pyranometer.files.names import names_a_station, time_role, weather_variable
 from pyranometer.files.opening import FileError
-from pyranometer.files.rows import Row, RowSource
+from pyranometer.files.rows import RowSource
 from pyranometer.files.table import Notes, Table
 
 VALUE_LABEL = "value"

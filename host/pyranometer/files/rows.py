@@ -13,13 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from pyranometer.files import dialects
-from pyranometer.files.cells import data_share
+from pyranometer.files.cells import Row, data_share
 from pyranometer.files.opening import MOST_ROWS, FileError, kind_of, text_lines, too_large
 from pyranometer.files.options import ReadOptions
 
 SAMPLE_ROWS = 600
 
-Row = tuple[int, list[str]]
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from pyranometer.files.cells import data_share, fold
+from pyranometer.files.cells import carried_down, data_share, fold
 from pyranometer.files.names import names_a_station
 from pyranometer.files.opening import FileError
 from pyranometer.files.table import Columns, Notes, Table
@@ -25,8 +25,7 @@ def one_station(
     """`hint` is taken if the file has a station of that name, and is otherwise ignored."""
     if index is None:
         return columns
-    last = ""
-    names = [(last := cell.strip()) if cell.strip() else last for cell in columns.cells[index]]
+    names = [cell.strip() for cell in carried_down(columns.cells[index])]
     others = [cells for other, cells in columns.cells.items() if other != index]
     firsts = {name: row for row, name in reversed(list(enumerate(names)))}
     present = {

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyranometer.files.calendar_text import ORDERS, day_number, full_year, parse_clock, parse_day, split_stamp
-from pyranometer.files.cells import data_share, fold, month_number
+from pyranometer.files.cells import carried_down, data_share, fold, month_number
 from pyranometer.files.opening import FileError
 from pyranometer.files.options import ReadOptions
 from pyranometer.files.table import Columns, Notes, Table
@@ -41,7 +41,7 @@ def read_stamps(
     cells = {role: columns.cells[index] for role, index in roles.items()}
     notes.understood.append(f"Time: {', '.join(table.name(index) for index in roles.values())}")
     if "stamp" in cells:
-        texts = _carried_down(cells["stamp"]) if len(cells) > 1 else cells["stamp"]
+        texts = carried_down(cells["stamp"]) if len(cells) > 1 else cells["stamp"]
         stamps = _serials(texts, notes) or _written(
             texts, table.labels[roles["stamp"]], cells.get("clock"), options, notes
         )
@@ -70,12 +70,6 @@ def _number(text: str) -> float | None:
 def _whole(text: str) -> float | None:
     value = _number(text)
     return value if value is not None and value.is_integer() else None
-
-
-def _carried_down(texts: list[str]) -> list[str]:
-    """People write a year or a date once, and leave the cells below it blank."""
-    last = ""
-    return [(last := text) if text.strip() else last for text in texts]
 
 
 def _serials(texts: list[str], notes: Notes) -> Stamps | None:
@@ -187,7 +181,7 @@ def _from_parts(cells: dict[str, list[str]]) -> Stamps:
     )
     for role in parts.columns.intersection(list(cells)):
         is_finest = role == ("doy" if "doy" in cells else "day" if "day" in cells else "month")
-        texts = cells[role] if is_finest else _carried_down(cells[role])
+        texts = cells[role] if is_finest else carried_down(cells[role])
         parts[role] = _each(texts, lambda text: month_number(text) or _whole(text))
     if "year" not in cells and ("day" in cells or "doy" in cells):
         raise FileError(

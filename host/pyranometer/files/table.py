@@ -8,7 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from pyranometer.files import dialects
-from pyranometer.files.cells import data_share, fold, is_missing
+from pyranometer.files.cells import Row, data_share, fold, is_missing
 from pyranometer.files.headers import (
     check_width,
     column_headers,
@@ -19,7 +19,7 @@ from pyranometer.files.headers import (
 )
 from pyranometer.files.opening import FileError
 from pyranometer.files.options import ReadOptions
-from pyranometer.files.rows import SAMPLE_ROWS, Row, RowSource, open_rows
+from pyranometer.files.rows import SAMPLE_ROWS, RowSource, open_rows
 
 
 @dataclass

@@ -118,6 +118,14 @@ def geometry(index: pd.DatetimeIndex, by_day: bool, latitude_deg: float) -> pd.D
     return frame
 
 
+def outlasts_the_day(sunshine_h: pd.Series, longest_h: pd.Series) -> pd.Series:
+    return sunshine_h > longest_h + _REFRACTION_H
+
+
+def exceeds_h0(ghi_mj_m2: pd.Series, h0_mj_m2: pd.Series) -> pd.Series:
+    return ghi_mj_m2 > np.maximum(h0_mj_m2, _DARK_MJ_M2)
+
+
 def _with_geometry(table: pd.DataFrame, period: Period, latitude_deg: float) -> pd.DataFrame:
     table = table.join(geometry(table.index, period == "day", latitude_deg))
     blank = pd.Series(np.nan, table.index)
@@ -161,13 +169,11 @@ def _with_station(
 def _reasons(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
     faults = {f"no {DESCRIPTIONS[column]}": table[column].isna() for column in columns}
     if "sunshine_fraction" in columns:
-        faults["impossible: sunshine longer than the day"] = (
-            table["sunshine_h"] > table["day_length_h"] + _REFRACTION_H
+        faults["impossible: sunshine longer than the day"] = outlasts_the_day(
+            table["sunshine_h"], table["day_length_h"]
         )
     if MEASURED in columns:
-        faults["impossible: radiation above H0"] = table[MEASURED] > np.maximum(
-            table["h0_mj_m2"], _DARK_MJ_M2
-        )
+        faults["impossible: radiation above H0"] = exceeds_h0(table[MEASURED], table["h0_mj_m2"])
         faults["impossible: no radiation at all"] = (table[MEASURED] <= 0) & (table["h0_mj_m2"] > 3)
     if {"tmax_c", "tmin_c"} <= set(columns):
         faults["impossible: Tmin above Tmax"] = table["tmin_c"] > table["tmax_c"]

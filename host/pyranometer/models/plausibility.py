@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pyranometer.models.observations import MEASURED, Observations, geometry
+from pyranometer.models.observations import MEASURED, Observations, exceeds_h0, geometry, outlasts_the_day
 
 _USUAL_CLEARNESS = (0.2, 0.82)
 
@@ -28,11 +28,11 @@ def doubts(observations: Observations) -> list[str]:
                 "where 30 to 75 % is usual. Its unit is probably "
                 "wrong, or it holds monthly totals (--unit MJ/m2/month), or the sensor's constant is wrong."
             )
-    for column, limit, what in (
-        (MEASURED, np.maximum(table["h0_mj_m2"], 0.3), "radiation above H0"),
-        ("sunshine_h", table["day_length_h"] + 0.5, "sunshine longer than the day"),
+    for impossible, what in (
+        (exceeds_h0(table[MEASURED], table["h0_mj_m2"]), "radiation above H0"),
+        (outlasts_the_day(table["sunshine_h"], table["day_length_h"]), "sunshine longer than the day"),
     ):
-        if count := int((table[column] > limit).sum()):
+        if count := int(impossible.sum()):
             found.append(
                 f"{'Days' if observations.period == 'day' else 'Months'} with {what}, left out: {count}."
             )
@@ -41,11 +41,8 @@ def doubts(observations: Observations) -> list[str]:
 
 def _suits_better(table: pd.DataFrame, flipped: pd.DataFrame, latitude_deg: float) -> bool:
     def excesses(sun: pd.DataFrame) -> int:
-        return int(
-            (
-                (table[MEASURED] > sun["h0_mj_m2"] + 0.3) | (table["sunshine_h"] > sun["day_length_h"] + 0.5)
-            ).sum()
-        )
+        too_bright = table[MEASURED] > sun["h0_mj_m2"] + 0.3
+        return int((too_bright | outlasts_the_day(table["sunshine_h"], sun["day_length_h"])).sum())
 
     def scatter(sun: pd.DataFrame) -> float:
         """Of K about its line against sunshine, relative to K."""
@@ -59,11 +56,13 @@ def _suits_better(table: pd.DataFrame, flipped: pd.DataFrame, latitude_deg: floa
             np.std(clearness - design @ np.linalg.lstsq(design, clearness, rcond=None)[0]) / clearness.mean()
         )
 
-    if excesses(table) > max(3 * excesses(flipped), 0.02 * len(table)) or scatter(flipped) < 0.6 * scatter(
-        table
+    own_scatter = scatter(table)
+    if (
+        excesses(table) > max(3 * excesses(flipped), 0.02 * len(table))
+        or scatter(flipped) < 0.6 * own_scatter
     ):
         return True
-    if np.isfinite(scatter(table)):
+    if np.isfinite(own_scatter):
         return False
     # Without radiation to judge by, summer should at least be the warm season.
     warmth = table["tmax_c"].dropna()
