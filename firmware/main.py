@@ -25,13 +25,13 @@ def start() -> str:
     machine.mem32[_STARTING_SCRATCH] = 1
     try:
         # Compiling takes seconds, so the larger modules come one by one.
-        for module in ("hardware", "codec", "log", "commands", "logger"):
+        for module in ("codec", "hardware", "log", "commands", "logger"):
             watchdog.feed()
             __import__("pyranometer_firmware." + module)
-        from pyranometer_firmware.hardware import Hardware
+        from pyranometer_firmware.hardware import PicoHardware
         from pyranometer_firmware.logger import run
 
-        run(Hardware())
+        run(PicoHardware())
     except Exception as error:
         return f"{type(error).__name__}: {error}"[:100]
     return ""

@@ -1,3 +1,3 @@
 """The logger that runs on the board. The host imports its formats."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"

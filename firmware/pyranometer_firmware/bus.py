@@ -2,13 +2,13 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .hardware import Hardware
+    from .hardware import PicoHardware
 
 _TIMED_OUT = 110
 
 
 class Bus:
-    def __init__(self, hardware: "Hardware") -> None:
+    def __init__(self, hardware: "PicoHardware") -> None:
         self._hardware = hardware
         self.is_stuck = False
         self.times_freed = 0

@@ -4,7 +4,7 @@ from .codec import RECORD_S
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .hardware import Hardware
+    from .hardware import PicoHardware
 
 WATCHDOG_MS = 8000
 TICKS_MASK = (1 << 30) - 1
@@ -13,7 +13,7 @@ _CHECK = 0x2B5E11A7
 
 
 class Clock:
-    def __init__(self, hardware: "Hardware", last_boot: int) -> None:
+    def __init__(self, hardware: "PicoHardware", last_boot: int) -> None:
         self._hardware = hardware
         self._ticks_ms = hardware.ticks_ms()
         self.boot = last_boot + 1

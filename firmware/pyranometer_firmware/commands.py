@@ -7,7 +7,7 @@ from .ads1115 import ABSENT, COARSE, OPEN, REVERSED, STARTING, UNPLUGGED, microv
 from .faults import describe
 from .frames import decode_frame, encode_frame, frame_version
 from .log import SEGMENT_BYTES
-from .sampling import BURST, FULL_SCALE_STEPS, read_burst
+from .sampling import BURST, FULL_SCALE_STEPS, read_burst, to_steps
 from .settings import constant_w_m2_per_v
 
 TYPE_CHECKING = False
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _PAGE_BYTES = 2048
 _READING_BURSTS = 16
+_PROBE_READINGS = 200  # whole cycles of the mains, at 50 Hz and at 60
 _HELP = b"pyranometer: type `read` for a reading, or `repl` to stop logging and get Python's prompt.\r\n"
 _REFERENCE_REMARKS = {
     STARTING: "just found, type `read` again",
@@ -73,6 +74,7 @@ def _hello(logger: "Logger", request: dict) -> dict:
     log = logger.log
     logger.rtc.read()
     logger.reference.read()
+    vsys_mv = logger.measure_vsys_mv()
     used_bytes = len(log.chunk.to_bytes())
     if log.segments:
         used_bytes += (len(log.segments) - 1) * SEGMENT_BYTES + log.segment_size(log.segments[-1])
@@ -99,6 +101,8 @@ def _hello(logger: "Logger", request: dict) -> dict:
         "settings_lost": logger.settings.is_lost,
         "strays": logger.store.strays,
         "failure": logger.failure,
+        "vsys_mv": vsys_mv,
+        "vsys_lows_mv": logger.supply.lows_mv,
     }
 
 
@@ -161,6 +165,16 @@ def _reading(logger: "Logger", request: dict) -> dict:
     }
 
 
+def _probe(logger: "Logger", request: dict) -> dict:
+    hardware, pin = logger.hardware, logger.settings.values["pin"]
+    return {
+        "steps": [to_steps(each) for each in hardware.read_series(logger.read_signal, _PROBE_READINGS)],
+        "pulled_up_steps": hardware.read_pulled(pin, True) // BURST,
+        "pulled_down_steps": hardware.read_pulled(pin, False) // BURST,
+        "usb_power": hardware.has_usb_power(),
+    }
+
+
 def _repl(logger: "Logger", request: dict) -> dict:
     logger.stopping = True
     return {}
@@ -196,5 +210,6 @@ _COMMANDS = {
     "settings": _settings,
     "configure": _configure,
     "reading": _reading,
+    "probe": _probe,
     "repl": _repl,
 }

@@ -4,16 +4,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .hardware import Hardware
+    from .hardware import PicoHardware
 
-_LONGEST_LINE = 400
+_MAX_LINE_BYTES = 400
 _READ_BYTES = 256
 _WRITE_BYTES = 128
 _GIVE_UP_S = 3
 
 
 class Console:
-    def __init__(self, hardware: "Hardware", answer: "Callable[[bytes], bytes]") -> None:
+    def __init__(self, hardware: "PicoHardware", answer: "Callable[[bytes], bytes]") -> None:
         self._hardware = hardware
         self._answer = answer
         self._line = bytearray()
@@ -28,7 +28,7 @@ class Console:
         for byte in self._hardware.read_serial(_READ_BYTES):
             if byte in (10, 13):
                 line, self._line = bytes(self._line), bytearray()
-                reply = self._answer(line) if 0 < len(line) <= _LONGEST_LINE else b""
+                reply = self._answer(line) if 0 < len(line) <= _MAX_LINE_BYTES else b""
                 if reply:
                     # The newline ends whatever part of an earlier reply went out.
                     self._reply = b"\n" + reply if self.is_sending() else reply
@@ -38,7 +38,7 @@ class Console:
                 self._line = self._line[:-1]
             elif not 32 <= byte < 127:
                 self._line = bytearray()
-            elif len(self._line) <= _LONGEST_LINE:
+            elif len(self._line) <= _MAX_LINE_BYTES:
                 self._line.append(byte)
         if self._sent < len(self._reply):
             self._send(uptime_s)

@@ -26,6 +26,12 @@ _OSCILLATOR_STOPPED = 0x80
 # Left in the unused first alarm when we set the chip. Without it, its time may be anyone's local time.
 _SIGNATURE_REGISTER = 0x07
 _SIGNATURE = b"\x50\x58\x13\x17"
+# Until it has proved good, the unused second alarm holds the time at which the board last ran.
+_HEARTBEAT_REGISTER = 0x0B
+_HEARTBEAT_BYTES = 3
+_HEARTBEAT_MASK = 0xFFFFFF
+_BEAT_EVERY_S = 10
+_MIN_CUT_S = 40  # longer than a beat and a start together, and shorter than the minute asked of users
 _YEAR_2000_S = 946_684_800
 _FIELD_LIMITS = ((0, 59), (0, 59), (0, 23), (1, 7), (1, 31), (1, 12), (0, 99))
 _FIRST_CHECK_S = 3
@@ -36,14 +42,16 @@ _VERDICT_PATH = "clock"
 
 
 class Ds3231:
-    def __init__(self, bus: "Bus", store: "Store", after_cut: bool) -> None:
+    def __init__(self, bus: "Bus", store: "Store", after_cut: bool, after_run_pin: bool) -> None:
         self._bus = bus
         self._store = store
-        self._after_cut = after_cut  # and the chip has not been read since
+        # Both hold only until the chip is first read.
+        self._after_cut = after_cut
+        self._after_run_pin = after_run_pin
         self._found = ABSENT  # at the last reading: ABSENT, UNSET, NONSENSE or GOOD
         verdict = (store.read_frame(_VERDICT_PATH) or {}).get("verdict")
         self._verdict = verdict if verdict in (UNTESTED, GOOD, STOPPED, STALLED) else ""
-        self.next_check_s = 0
+        self.next_check_s = self.next_beat_s = 0
         self._last: tuple[int, int] | None = None
 
     def state(self) -> str:
@@ -78,6 +86,17 @@ class Ds3231:
         self._bus.write(_ADDRESS, _SIGNATURE_REGISTER, bytes(len(_SIGNATURE)))
         return None
 
+    def beat(self, uptime_s: int) -> None:
+        """Notes that the board is running, so that its next start can tell how long it was off."""
+        self.next_beat_s = uptime_s + _BEAT_EVERY_S
+        if self._last and self._verdict != GOOD:
+            self._write_heartbeat(self._last[1] + uptime_s - self._last[0])
+
+    def end_heartbeat(self) -> None:
+        """Time spent at Python's prompt must not pass for a power cut."""
+        if self._last:
+            self._write_heartbeat(0)
+
     def offer(self, unix_s: int, uptime_s: int, trusted: bool) -> int:
         """Sets the chip unless it holds a good time that disagrees. Returns how far ahead it then is."""
         own_s = self.read()
@@ -91,6 +110,7 @@ class Ds3231:
             self._set(registers)
             self._last = None
             self.check(uptime_s)
+            self.beat(uptime_s)
         return 0
 
     def read(self) -> int | None:
@@ -99,7 +119,8 @@ class Ds3231:
         if registers is None:
             self._found = ABSENT
             return None
-        after_cut, self._after_cut = self._after_cut, False
+        after_cut, after_run_pin = self._after_cut, self._after_run_pin
+        self._after_cut = self._after_run_pin = False
         is_ours = registers[_SIGNATURE_REGISTER : _SIGNATURE_REGISTER + len(_SIGNATURE)] == _SIGNATURE
         has_stopped = registers[_STATUS] & _OSCILLATOR_STOPPED
         if has_stopped or not is_ours:
@@ -115,9 +136,13 @@ class Ds3231:
         self._found = NONSENSE if unix_s is None else GOOD
         if not self._verdict:
             self._judge(UNTESTED)
-        elif after_cut and unix_s is not None:
+        elif unix_s is not None and (after_cut or (after_run_pin and _was_off(registers, unix_s))):
             self._judge(GOOD)
         return unix_s
+
+    def _write_heartbeat(self, unix_s: int) -> None:
+        data = (unix_s & _HEARTBEAT_MASK).to_bytes(_HEARTBEAT_BYTES, "big")
+        self._bus.write(_ADDRESS, _HEARTBEAT_REGISTER, data)
 
     def _set(self, registers: bytes) -> None:
         """The signature goes first and comes back last, so that a chip set only in part is not believed."""
@@ -144,6 +169,12 @@ class Ds3231:
         if verdict != self._verdict:
             self._verdict = verdict
             self._store.keep_frame(_VERDICT_PATH, {"verdict": verdict})
+
+
+def _was_off(registers: bytes, unix_s: int) -> bool:
+    """With a supervisor on RUN, a power-up looks like a reset. Only the time that has passed tells which."""
+    beat_s = int.from_bytes(registers[_HEARTBEAT_REGISTER : _HEARTBEAT_REGISTER + _HEARTBEAT_BYTES], "big")
+    return beat_s != 0 and _MIN_CUT_S <= (unix_s - beat_s) & _HEARTBEAT_MASK <= _HEARTBEAT_MASK // 2
 
 
 def _month_lengths(year: int) -> tuple[int, ...]:

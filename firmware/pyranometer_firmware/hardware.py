@@ -8,6 +8,7 @@ import time
 import machine
 
 from .flash import Flash
+from .sampling import BURST, read_burst
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,27 +18,41 @@ _WATCHDOG_CTRL_CLEAR = 0x4005B000  # writing a bit here clears it in the watchdo
 _WATCHDOG_ENABLE = 1 << 30
 _SCRATCH = (0x4005800C, 0x40058010, 0x40058014, 0x40058018)
 _STARTING_SCRATCH = 0x40058020  # set by main.py
-_POWERED_SCRATCH = 0x40058024  # only the loss of power clears it
+_POWERED_SCRATCH = 0x40058024  # only the loss of power and the RUN pin clear it
+_CHIP_RESET = 0x40064008
+_HAD_RUN = 1 << 16
+_USB_FRAME = 0x50110048  # SOF_RD: a host that has not given up on us counts it up each millisecond
+_USB_CTRL_SET = 0x5011204C
+_USB_CTRL_CLEAR = 0x5011304C
+_USB_PULL_UP = 1 << 16
+_VSYS_PIN = 29
+_UNDRIVEN_BURST = BURST * 190  # 0.15 V. Against the pull-down, the least VSYS of a Pico gives 0.26 V.
+_PULL_MS = 20  # four times as long as a pull takes to charge the filter's 100 nF
 _SDA_PIN = 4
 _SCL_PIN = 5
 _BUS_TIMEOUT_US = 5000  # three times the longest transfer
 _HALF_CLOCK_US = 5
 
 
-class Hardware:
+class PicoHardware:
     sample_period_s = 1
 
     def __init__(self) -> None:
         self.board_id = machine.unique_id().hex()
         self.model = os.uname().machine
         self.flash = Flash("/data")
-        self.was_power_cut = not machine.mem32[_POWERED_SCRATCH]
+        self._has_radio = "Pico W" in self.model
+        is_cold = not machine.mem32[_POWERED_SCRATCH]
+        had_run = bool(machine.mem32[_CHIP_RESET] & _HAD_RUN)
+        self.was_power_cut = is_cold and not had_run
+        # Not if it has been in BOOTSEL since, which it leaves by the watchdog after an unknown time.
+        self.was_reset_by_pin = is_cold and had_run and machine.reset_cause() != machine.WDT_RESET
         machine.mem32[_POWERED_SCRATCH] = 1
         self._sda, self._scl = machine.Pin(_SDA_PIN), machine.Pin(_SCL_PIN)
         self._open_bus()
         self.read_die = machine.ADC(machine.ADC.CORE_TEMP).read_u16
         self._led = machine.Pin("LED", machine.Pin.OUT)
-        self._usb_power = machine.Pin("WL_GPIO2" if "Pico W" in self.model else 24, machine.Pin.IN)
+        self._usb_power = machine.Pin("WL_GPIO2" if self._has_radio else 24, machine.Pin.IN)
         self._input = select.poll()
         self._input.register(sys.stdin, select.POLLIN)
         self._output = select.poll()
@@ -46,6 +61,33 @@ class Hardware:
     def open_adc(self, pin: int) -> "Callable[[], int]":
         # By its Pin: opening it by channel number leaves the pull-down on.
         return machine.ADC(machine.Pin(pin)).read_u16
+
+    def read_vsys(self) -> int | None:
+        """A burst of VSYS/3. None on a Pico W, whose radio has that pin, and where nothing drives it."""
+        if self._has_radio or self.read_pulled(_VSYS_PIN, False, 1) < _UNDRIVEN_BURST:
+            return None
+        read = self.open_adc(_VSYS_PIN)
+        read_burst(read)  # the first readings are low, as the divider is weak
+        return read_burst(read)
+
+    def read_pulled(self, pin: int, up: bool, ms: int = _PULL_MS) -> int:
+        """A burst with the pin's own weak pull on. That hardly moves a pin which something drives."""
+        read = self.open_adc(pin)
+        machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP if up else machine.Pin.PULL_DOWN)
+        time.sleep_ms(ms)
+        burst = read_burst(read)
+        self.open_adc(pin)
+        time.sleep_ms(ms)
+        return burst
+
+    def read_series(self, read_u16: "Callable[[], int]", count: int) -> list[int]:
+        """A reading each millisecond."""
+        readings = [0] * count
+        began_us = time.ticks_us()
+        for index in range(count):
+            time.sleep_us(max(1000 * index - time.ticks_diff(time.ticks_us(), began_us), 0))
+            readings[index] = read_u16()
+        return readings
 
     def is_bus_idle(self) -> bool:
         return bool(self._sda.value() and self._scl.value())
@@ -103,9 +145,18 @@ class Hardware:
     def has_usb_power(self) -> bool:
         return bool(self._usb_power.value())
 
-    def read_serial(self, most: int) -> bytearray:
+    def announce_usb(self) -> None:
+        """Looks newly plugged in, to a host that found the board asleep and gave up on it."""
+        frame = machine.mem32[_USB_FRAME]
+        time.sleep_ms(3)
+        if machine.mem32[_USB_FRAME] == frame:
+            machine.mem32[_USB_CTRL_CLEAR] = _USB_PULL_UP
+            time.sleep_ms(100)
+            machine.mem32[_USB_CTRL_SET] = _USB_PULL_UP
+
+    def read_serial(self, max_bytes: int) -> bytearray:
         data = bytearray()
-        while len(data) < most and self._input.poll(0):
+        while len(data) < max_bytes and self._input.poll(0):
             data.extend(sys.stdin.buffer.read(1))
         return data
 

@@ -17,18 +17,18 @@ from .store import Store
 
 _SEGMENT_BLOCKS = 4
 SEGMENT_BYTES = _SEGMENT_BLOCKS * BLOCK_BYTES - 16  # less littlefs's pointers
-# Wear spreads over free blocks only, and an upgrade needs room for a second copy of the code.
-RESERVE_BLOCKS = 32
+# Wear spreads over free blocks only, and an upgrade needs room for a packed copy of the code.
+RESERVE_BLOCKS = 16
 
 _PREFIX = "log-"
 _SEGMENT = ".seg"
 _HAS_REFERENCE = ".ref"  # an empty file beside each segment that holds a chunk of the reference format
-_MOST_ITEMS_IN_CHUNK = 2 * MAX_CHUNK_RECORDS
-_SMALLEST_SEALED_BYTES = MAX_CHUNK_RECORDS * 3 // 8  # a record takes three bits at least
+_MAX_ITEMS_IN_CHUNK = 2 * MAX_CHUNK_RECORDS
+_MIN_SEALED_BYTES = MAX_CHUNK_RECORDS * 3 // 8  # a record takes three bits at least
 _TWO_CHUNKS_BYTES = 1024
 
 
-class Log:
+class FlashLog:
     def __init__(self, store: Store, name_if_new: str) -> None:
         self._store = store
         # The name is kept as a folder's, which littlefs protects with a checksum.
@@ -212,8 +212,8 @@ class Log:
                 unread_bytes += len(data) - data.rfind(chunks[-1]) - len(chunks[-1])
                 break
             unread_bytes += len(data)
-        lost_chunks = 1 + (unread_bytes + _SMALLEST_SEALED_BYTES - 1) // _SMALLEST_SEALED_BYTES
-        self.last_boot += lost_chunks * _MOST_ITEMS_IN_CHUNK
+        lost_chunks = 1 + (unread_bytes + _MIN_SEALED_BYTES - 1) // _MIN_SEALED_BYTES
+        self.last_boot += lost_chunks * _MAX_ITEMS_IN_CHUNK
         return max([next_seq] + self.segments) + lost_chunks * MAX_CHUNK_RECORDS
 
     def _note_latest(self, records: list[Record], anchors: list[Anchor]) -> None:

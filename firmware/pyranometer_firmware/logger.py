@@ -8,15 +8,19 @@ from .commands import answer
 from .console import Console
 from .ds3231 import Ds3231
 from .faults import FLASH_IS_FULL, Faults, describe
-from .log import Log
+from .log import FlashLog
 from .sampling import Minute, die_temperature_c, read_burst
 from .settings import Settings
 from .store import Store
+from .supply import Supply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .hardware import Hardware
+    from .hardware import PicoHardware
 
+LISTEN_EVERY_S = 300  # in low power, a host waits no longer than this to be let in
+
+_LISTEN_S = 10
 _DIE_EVERY_S = 1800
 _BLINK_EVERY_S = 5
 _STAY_AWAKE_S = 120  # for a host to set USB up, which it cannot do while the board sleeps
@@ -26,7 +30,7 @@ _SHORT_WAIT_MS = 100
 _UNREAD_BYTES = 512
 
 
-def run(hardware: "Hardware") -> None:
+def run(hardware: "PicoHardware") -> None:
     """Logs until asked for the REPL."""
     hardware.start_watchdog(WATCHDOG_MS)
     logger = Logger(hardware)
@@ -36,27 +40,32 @@ def run(hardware: "Hardware") -> None:
     stopped_s = logger.clock.uptime_s
     while logger.console.is_sending() and logger.clock.uptime_s - stopped_s <= _HOST_PAUSE_S:
         logger.step()
+    logger.rtc.end_heartbeat()
     hardware.stop_watchdog()
 
 
 class Logger:
-    def __init__(self, hardware: "Hardware") -> None:
+    def __init__(self, hardware: "PicoHardware") -> None:
         self.hardware = hardware
         self.store = Store(hardware.flash)
-        self.log = Log(self.store, hardware.random_name())
+        self.log = FlashLog(self.store, hardware.random_name())
         self.settings = Settings(self.store, self.log.last_revision)
         self.clock = Clock(hardware, self.log.last_boot)
         self.faults = Faults(self.store)
         self.bus = Bus(hardware)
-        self.rtc = Ds3231(self.bus, self.store, hardware.was_power_cut)
+        self.rtc = Ds3231(self.bus, self.store, hardware.was_power_cut, hardware.was_reset_by_pin)
         self.reference = Ads1115(self.bus, hardware.ticks_ms)
+        self.supply = Supply(hardware, self.store)
         self.console = Console(hardware, self._answer)
         self.read_signal = hardware.open_adc(self.settings.values["pin"])
         self.stopping = False
         self.failure = ""  # why the flash did not take the latest record
         now_s = self.clock.advance()
         self._minute = Minute()
-        self._start_s = self._sampled_s = self._committed_s = self._usb_unpowered_s = now_s
+        self._start_s = self._sampled_s = self._committed_s = now_s
+        self._awake_until_s = now_s + _STAY_AWAKE_S
+        self._listened_s = now_s
+        self._had_usb_power = True
         self._blinked_s = -1
         self._die_c = 0
         self._die_due_s = 0
@@ -109,11 +118,14 @@ class Logger:
         self.settings.change(changes)
         self.read_signal = self.hardware.open_adc(self.settings.values["pin"])
 
+    def measure_vsys_mv(self) -> int | None:
+        return self.supply.measure(self.settings.values["vref_uv"], self.log.chunk.next_seq)
+
     def _answer(self, line: bytes) -> bytes:
         # Here, so that the way to the prompt does not depend on commands.py being whole.
         if line.strip().lower() == b"repl":
             self.stopping = True
-            return b"Logging has stopped. Ctrl-D, or a power cycle, starts it again.\r\n"
+            return b"Logging has stopped. Ctrl-D, or a restart, starts it again.\r\n"
         return answer(self, line)
 
     def _note_start(self) -> None:
@@ -134,6 +146,8 @@ class Logger:
     def _measure(self, now_s: int) -> None:
         if now_s >= self.rtc.next_check_s:
             self._consult_rtc(now_s)
+        if now_s >= self.rtc.next_beat_s:
+            self.rtc.beat(now_s)
         end_s = self.clock.record_end_after(self._start_s)
         if now_s > end_s:
             self._commit(end_s, now_s)
@@ -157,7 +171,8 @@ class Logger:
         reference_uv = self.reference.end_minute(minute.count)
         if not minute.count:
             return
-        if now_s >= self._die_due_s:
+        is_half_hour = now_s >= self._die_due_s
+        if is_half_hour:
             self._die_due_s = now_s + _DIE_EVERY_S
             self._die_c = die_temperature_c(self.hardware.read_die, self.settings.values["vref_uv"])
         mean, low, high, flags = minute.summary(self.hardware.sample_period_s)
@@ -170,6 +185,9 @@ class Logger:
             self.note_fault(self.failure)
         if self.failure in ("", FLASH_IS_FULL):  # no reset can make room
             self._committed_s = now_s
+        self.measure_vsys_mv()
+        if is_half_hour:
+            self.supply.save()
 
     def _rest(self) -> None:
         hardware, clock = self.hardware, self.clock
@@ -192,9 +210,20 @@ class Logger:
             hardware.wait(wait_ms, sending)
 
     def _is_left_alone(self) -> bool:
-        """USB power alone proves no host, as a power bank gives it too. Only its arrival counts."""
+        """False after a start, a request or the arrival of USB power, and for a moment now and then.
+
+        USB power alone proves no host, as a power bank gives it too. And on some boards its pin never moves.
+        """
         now_s = self.clock.uptime_s
-        if self.hardware.has_usb_power():
-            return now_s - max(self._usb_unpowered_s, self.console.active_s) > _STAY_AWAKE_S
-        self._usb_unpowered_s = now_s
-        return True
+        has_usb_power = self.hardware.has_usb_power()
+        if has_usb_power and not self._had_usb_power:
+            self._awake_until_s = now_s + _STAY_AWAKE_S
+        self._had_usb_power = has_usb_power
+        if now_s <= max(self._awake_until_s, self.console.active_s + _STAY_AWAKE_S):
+            return False
+        if now_s - self._listened_s < LISTEN_EVERY_S - _LISTEN_S:
+            return True
+        self._listened_s = now_s
+        self._awake_until_s = now_s + _LISTEN_S
+        self.hardware.announce_usb()
+        return False

@@ -28,6 +28,11 @@ def read_burst(read_u16: "Callable[[], int]") -> int:
     return total
 
 
+def to_steps(reading_u16: int) -> int:
+    """One reading, corrected as in `read_burst`."""
+    return read_burst(lambda: reading_u16) // BURST
+
+
 def die_temperature_c(read_u16: "Callable[[], int]", vref_uv: int) -> int:
     """The data sheet's line: 0.706 V at 27 °C, falling 1.721 mV a degree."""
     die_uv = read_burst(read_u16) * (vref_uv // FULL_SCALE_STEPS) // BURST

@@ -30,7 +30,8 @@ LIMITS = {
 _NOMINAL_A_PER_W_M2 = 0.4e-6  # a BPW21 under a diffuser, give or take a half
 _FOLDER = "settings"
 KEPT_REVISIONS = 32
-_LONGEST_ID = 16
+# A notice is word from one computer to the others. It belongs to the revision that it is written with.
+_TEXT_LENGTHS = {"calibration": 16, "notice": 290}
 
 
 def constant_w_m2_per_v(values: dict) -> float:
@@ -45,10 +46,10 @@ def _check(values: dict) -> None:
             low, high = LIMITS[key]
             if not isinstance(value, int) or not low <= value <= high:
                 raise ValueError(f"{key} must be a whole number from {low} to {high}")
-        elif key != "calibration":
+        elif key not in _TEXT_LENGTHS:
             raise ValueError(f"there is no setting {key}")
-        elif not isinstance(value, str) or len(value) > _LONGEST_ID:
-            raise ValueError(f"calibration must be a text of up to {_LONGEST_ID} characters")
+        elif not isinstance(value, str) or len(value) > _TEXT_LENGTHS[key]:
+            raise ValueError(f"{key} must be a text of up to {_TEXT_LENGTHS[key]} characters")
     if values["calibration"] and not values["constant_milli"]:
         raise ValueError("a calibration needs constant_milli")
 
@@ -92,6 +93,8 @@ class Settings:
 
     def change(self, changes: dict) -> None:
         values = _merged(self.values, changes)
+        if "notice" in values and "notice" not in changes:
+            del values["notice"]
         _check(values)
         if values == self.values and not self.is_lost:
             return

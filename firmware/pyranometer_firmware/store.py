@@ -3,7 +3,7 @@
 from .flash import FILE, FOLDER, Flash
 from .frames import decode_frame, encode_frame
 
-_LONGEST_FRAME = 512
+_MAX_FRAME_BYTES = 512
 _STRAYS_NAMED = 5
 
 
@@ -38,7 +38,7 @@ class Store:
             return b""
 
     def read_frame(self, path: str) -> dict | None:
-        return decode_frame(self.read(path, 0, _LONGEST_FRAME))
+        return decode_frame(self.read(path, 0, _MAX_FRAME_BYTES))
 
     def write(self, path: str, data: bytes) -> None:
         try:

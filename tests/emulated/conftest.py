@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from support.emulator import EmulatedPico
 from support.flash_images import FlashImage
 
 
@@ -23,7 +24,6 @@ def image(uf2, tmp_path):
 @pytest.fixture
 def power_up(uf2, monkeypatch):
     """Gives a chip with this flash and these I²C chips, some seconds after its power came."""
-    from support.emulator import EmulatedPico
 
     def start(image=None, seconds=5, **options):
         pico = EmulatedPico(options.pop("uf2", uf2), monkeypatch, image and image.data, **options)
@@ -31,3 +31,9 @@ def power_up(uf2, monkeypatch):
         return pico
 
     return start
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "uf2" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)

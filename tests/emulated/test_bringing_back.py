@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pyranometer.device.flashing.bootsel import without_startup_files
+from pyranometer.device.install.bootsel import without_startup_files
 from pyranometer_firmware import VERSION
 from support.emulator import BEGAN_S, BOARD, PORT, ask
 from support.flash_images import (
@@ -33,7 +33,7 @@ def old_image(uf2, tmp_path):
 def bytecode(uf2, tmp_path, mocker):
     """Makes `flash` install the firmware compiled, where the source would only add a minute."""
     files = compiled_files(ROOT / "firmware", tmp_path)
-    mocker.patch("pyranometer.device.flashing.installer.firmware_files", return_value=files)
+    mocker.patch("pyranometer.device.install.installer.firmware_files", return_value=files)
 
 
 def ended_history(minutes):
@@ -154,7 +154,7 @@ def test_safe_mode_gets_past_a_boot_file_that_never_returns(cli, power_up, image
     safe = tmp_path / "safe.uf2"
     safe.write_bytes(without_startup_files(Path(uf2).read_bytes()))
     pico = power_up(image, uf2=safe)
-    mocker.patch("pyranometer.device.flashing.connecting.find_port", return_value=PORT)
+    mocker.patch("pyranometer.device.install.procedure.find_port", return_value=PORT)
     assert "without --safe-mode" in cli("flash", "--uf2", uf2, "--safe-mode", fails=True).err
 
     image.data = pico.flash
@@ -176,8 +176,8 @@ def test_a_boot_file_that_loops_while_usb_is_up(cli, power_up, image):
 @pytest.mark.usefixtures("bytecode")
 def test_a_board_left_at_the_prompt_on_its_battery_starts_again(cli, power_up, image, mocker):
     pico = power_up(image.install_compiled())
-    mocker.patch("pyranometer.device.flashing.installer.install_firmware", side_effect=SystemExit(1))
-    mocker.patch("pyranometer.device.flashing.prompt.Prompt.restart")
+    mocker.patch("pyranometer.device.install.installer.install_firmware", side_effect=SystemExit(1))
+    mocker.patch("pyranometer.device.install.prompt.Prompt.restart")
     cli("flash", "--port", PORT, fails=True)
     pico.run_for(1810)
     assert pico.resets == 1 and ask("hello")["uptime_s"] < 20

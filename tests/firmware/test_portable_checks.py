@@ -8,10 +8,12 @@ import pytest
 
 from support.micropython import PORTABLE, micropython
 
+LONG = ("check_short_boots_take_little_room", "check_a_full_log_drops_its_oldest")
+
 
 def checks(pattern):
     return [
-        (path.stem, name)
+        pytest.param(path.stem, name, marks=[pytest.mark.slow] if name in LONG else [])
         for path in sorted(PORTABLE.glob(pattern))
         for name in re.findall(r"^def (check_\w+)\(\)", path.read_text(encoding="utf-8"), re.M)
     ]
@@ -23,6 +25,7 @@ def test_under_cpython(module, name, monkeypatch):
     getattr(import_module(module), name)()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("module", "name"), checks("littlefs_checks.py") + checks("check_*.py"))
 def test_under_micropython(module, name, tmp_path):
     command, environment = micropython(tmp_path)

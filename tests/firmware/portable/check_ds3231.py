@@ -1,6 +1,7 @@
 from rig import START_S, Rig
 
 from pyranometer_firmware.codec import RTC_CLOCK
+from pyranometer_firmware.logger import run
 
 
 def state(rig):
@@ -37,6 +38,29 @@ def check_a_new_one_is_untested_until_it_has_been_through_a_cut():
     rig.sync()  # a daemon gets in before the board has watched it tick
     assert state(rig) == "good"
     assert state(rig.boot(by_watchdog=True)) == "good"
+
+
+def check_a_reset_by_the_run_pin_proves_nothing():
+    for seconds in (0, 9, 500):
+        rig = set_chip(has_cell=False)
+        rig.run(seconds)
+        for _ in range(2):
+            assert state(rig.boot(rig.hardware.unix_s + 20, by_pin=True)) == "untested"
+
+
+def check_a_cut_counts_though_a_supervisor_makes_it_look_like_a_reset():
+    for has_cell, verdict in ((True, "good"), (False, "stopped")):
+        rig = set_chip(has_cell)
+        rig.hardware.has_supervisor = True
+        assert state(rig.boot(rig.hardware.unix_s + 60)) == verdict
+
+
+def check_time_at_the_prompt_is_no_cut():
+    rig = set_chip(has_cell=False)
+    rig.boot(by_watchdog=True).hardware.inbox += b"repl\r"
+    run(rig.hardware)
+    rig.hardware.outbox = b""
+    assert state(rig.boot(rig.hardware.unix_s + 600, by_pin=True)) == "untested"
 
 
 def check_a_flat_cell_stays_failed_until_a_new_one_has_been_through_a_cut():

@@ -46,7 +46,7 @@ def check_both_instruments_share_each_minute_even_in_low_power():
     ).boot()
     rig.ask("configure", values={"low_power": 1})
     rig.run(240)
-    assert rig.hardware.slept_ms > 235_000
+    assert rig.hardware.slept_ms > 115_000  # from two minutes after the request
     references_uv = rig.references()
     # One second out of step would move the third minute by 200 µV, or put that much into another.
     assert [is_sun(each) for each in references_uv] == [True, True, False, True]

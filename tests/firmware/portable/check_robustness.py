@@ -132,7 +132,7 @@ def check_short_boots_take_little_room():
 
 
 def check_a_full_log_drops_its_oldest():
-    rig = Rig(flickering(2), blocks=40, period_s=60).boot()
+    rig = Rig(flickering(2), blocks=24, period_s=60).boot()
     rig.run(30 * 86400)
     hello = rig.ask("hello")
     assert hello["first_seq"] > 0 and hello["next_seq"] == 30 * 1440 and hello["faults"]["count"] == 0

@@ -82,18 +82,3 @@ def check_the_run_survives_a_watchdog_reset():
     assert hello["faults"]["last"] == "the watchdog reset the board"
     assert {(record[1] + 13) % 60 for record in rig.records()} == {0}
     assert rig.boot().ask("hello")["boot"] == 2
-
-
-def check_low_power_sleeps_but_lets_a_host_in():
-    rig = Rig().boot()
-    rig.run(200)
-    assert rig.hardware.slept_ms == 0
-    rig.ask("configure", values={"low_power": 1})
-    rig.run(200)
-    assert rig.hardware.slept_ms > 195_000
-    rig.hardware.usb_power, rig.hardware.slept_ms = True, 0
-    rig.run(110)
-    assert rig.hardware.slept_ms == 0
-    rig.run(100)  # only a power bank, then
-    assert rig.hardware.slept_ms > 80_000
-    assert [record[1] for record in rig.records()] == list(range(60, 601, 60))

@@ -37,7 +37,7 @@ class FastTime:
 
 
 class HardwareModule:
-    def Hardware(self):
+    def PicoHardware(self):
         raise OSError(19)
 
 

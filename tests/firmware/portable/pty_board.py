@@ -17,7 +17,7 @@ adc.set_input(1.0)
 class Anything:
     """Stands for a pin, the watchdog and the registers."""
 
-    OUT = IN = CORE_TEMP = 4
+    OUT = IN = CORE_TEMP = PULL_UP = PULL_DOWN = 4
     machine = "Raspberry Pi Pico with RP2040"
 
     def __init__(self, *arguments, **options):
@@ -38,7 +38,7 @@ class Machine:
     WDT_RESET = 3
 
     def I2C(self, *arguments, **options):
-        return i2c_parts.Bus()
+        return i2c_parts.SimulatedBus()
 
     def unique_id(self):
         return b"\xe6\x60\x00\x00\x00\x00\xab\xcd"

@@ -103,7 +103,7 @@ class Rig:
         self.reference = i2c_parts.Ads1115Chip(
             lambda: thermopile_v(self.hardware.unix_s - period_s / 2), lambda: self.hardware.unix_s
         )
-        self.bus = i2c_parts.Bus()
+        self.bus = i2c_parts.SimulatedBus()
         self.hardware = SimulatedHardware(
             "e66000000000abcd", parts.MemoryFlash(blocks), parts.Adc(), self.bus, signal_v
         )
@@ -125,9 +125,9 @@ class Rig:
             vfs.mount(vfs.VfsLfs2(self.chip, progsize=256, mtime=self.stamps_files), "/data")
             self.hardware.flash = Flash("/data")
 
-    def boot(self, unix_s=None, by_watchdog=False):
+    def boot(self, unix_s=None, by_watchdog=False, by_pin=False):
         self.logger = None
-        self.hardware.power_on(unix_s or max(self.hardware.unix_s, START_S), by_watchdog)
+        self.hardware.power_on(unix_s or max(self.hardware.unix_s, START_S), by_watchdog, by_pin)
         self.logger = Logger(self.hardware)
         return self
 

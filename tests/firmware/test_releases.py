@@ -1,4 +1,4 @@
-"""This firmware with the first release's host, and this host with the first release's firmware."""
+"""This firmware with each released host, and this host with each released firmware."""
 
 import json
 import os
@@ -11,7 +11,7 @@ import pytest
 from pyranometer.archive.database import open_archive
 from pyranometer.simulator.board import SimulatedBoard
 from pyranometer.simulator.port import SocketPort, plugged_in
-from support import first_release
+from support import first_release, releases
 from support.field import BOARD, DAY_S, cut_power, run_for, visit
 
 # Run by either release. It prints the log's files, after cuts, syncs, a DS3231 and a change of settings.
@@ -31,7 +31,7 @@ for has_rtc in (False, True):
             board.hold_constant(500 + run)
         board.run_until(board.hardware.unix_s + 90_000)
     flash = board.hardware.flash
-    files.append({path: data.hex() for path, data in flash.files.items() if path != "clock"})
+    files.append({path: data.hex() for path, data in flash.files.items() if path not in ("clock", "supply")})
 print(json.dumps(files))
 """
 OLD_BOARD = """
@@ -45,9 +45,25 @@ serve(board, port, threading.Event())
 """
 
 
+COMMITS = {"1.0.0": first_release.COMMIT, "1.1.0": releases.SECOND_RELEASE}
+
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    return first_release.unpack(tmp_path_factory.mktemp("released"))
+def environments(tmp_path_factory):
+    """In which Python imports each release."""
+    return {name: first_release.unpack(tmp_path_factory.mktemp(name), COMMITS[name]) for name in COMMITS}
+
+
+@pytest.fixture(params=COMMITS)
+def version(request):
+    return request.param
+
+
+@pytest.fixture
+def released(environments, version):
+    return environments[version]
 
 
 def board_with_a_day(**options):
@@ -70,14 +86,25 @@ def test_without_a_cmp3_the_flash_is_the_same_byte_for_byte(released):
     assert sum(map(len, json.loads(old.stdout)[0].values())) > 2 * 16384
 
 
-def test_the_old_host_collects_from_a_board_without_a_cmp3(released):
-    done = old_pull(released, board_with_a_day(has_rtc=True))
+def test_the_old_host_collects_from_a_board_with_a_battery_and_no_cmp3(released):
+    board = board_with_a_day(has_rtc=True)
+    board.hardware.vsys_v = lambda unix_s: 3.7
+    done = old_pull(released, board)
     assert done.returncode == 0 and "1440 new records" in done.stdout and "Now: Vo" in done.stdout
     status = first_release.python(released, "-m", "pyranometer", "status")
     assert "DS3231 good" in status.stdout and "coin cell" not in status.stdout + status.stderr
 
 
-def test_the_old_host_refuses_a_log_with_a_cmp3_in_it_and_this_one_goes_on_from_there(released, home):
+def test_the_old_host_collects_from_a_board_that_has_been_checked(released, cli, tmp_path):
+    with plugged_in(board_with_a_day(), SocketPort()) as port:
+        cli("check", "--port", port, "--kit")
+        elsewhere = released | {"PYRANOMETER_HOME": str(tmp_path / "other laptop")}
+        done = first_release.python(elsewhere, "-m", "pyranometer", "pull", "--port", port)
+    assert done.returncode == 0 and "1440 new records" in done.stdout
+
+
+@pytest.mark.parametrize("version", ["1.0.0"])
+def test_the_first_host_refuses_a_log_with_a_cmp3_in_it_and_this_one_goes_on_from_there(released, home):
     board = board_with_a_day(reference_uv_per_w_m2=15)
     board.unplug(board.reference)
     run_for(board, DAY_S)
@@ -89,14 +116,18 @@ def test_the_old_host_refuses_a_log_with_a_cmp3_in_it_and_this_one_goes_on_from_
     assert (contact.new_records, contact.new_references, contact.warnings) == (2880, 1440, [])
 
 
-def test_this_host_collects_from_the_old_firmware_and_does_not_blame_its_new_ds3231(released, cli):
+def test_this_host_collects_from_the_old_firmware_and_checks_what_it_can(released, version, cli):
     command = [sys.executable, "-c", OLD_BOARD]
     with subprocess.Popen(command, env=os.environ | released, stdout=subprocess.PIPE, text=True) as process:
         try:
             port = process.stdout.readline().strip()
             outcomes = [cli("pull", "--port", port) for _ in range(2)]
+            checks = cli("check", "--port", port, "--kit", "--json").json["checks"]
         finally:
             process.kill()
     for outcome in outcomes:
         assert "Now: Vo" in outcome.out and "CMP3" not in outcome.out
         assert "DS3231 is untested" in outcome.err and "coin cell" not in outcome.err
+    assert [each["name"] for each in checks if each["passed"]] == ["board", "i2c", "input"]
+    assert version in checks[1]["message"] and "pyranometer flash" in checks[1]["message"]
+    assert cli("status", "--json").json["boards"][0]["battery_v"] is None

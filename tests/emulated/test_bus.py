@@ -1,26 +1,16 @@
-"""hardware.py's handling of the I²C lines, on the emulated chip. Set PYRANOMETER_UF2 to run it."""
+"""hardware.py's handling of the I²C lines, on the emulated chip."""
 
-import os
-
-import pytest
+from rp2040py.gpio_pin import GPIOPinState
 
 from pyranometer.simulator.i2c_parts import Ads1115Chip
-from support.flash_images import FlashImage
+from support.emulator import ask
 
 # MicroPython itself gives ten after a failed transfer, so the rest must be the firmware's.
 CLOCKS_TO_LET_GO = 15
 
 
-def test_a_chip_that_holds_sda_low_is_clocked_free(tmp_path, monkeypatch):
-    if not os.environ.get("PYRANOMETER_UF2"):
-        pytest.skip("cannot run here: PYRANOMETER_UF2 names no MicroPython image")
-    from rp2040py.gpio_pin import GPIOPinState
-
-    from support.emulator import EmulatedPico, ask
-
-    pico = EmulatedPico(
-        os.environ["PYRANOMETER_UF2"], monkeypatch, FlashImage(tmp_path / "board").install_compiled().data
-    )
+def test_a_chip_that_holds_sda_low_is_clocked_free(power_up, image):
+    pico = power_up(image.install_compiled(), seconds=0)
     chip = Ads1115Chip(lambda: 0.0123, pico.unix_s)
     pico.bus.plug(chip)
     pico.run_for(5)
