@@ -15,6 +15,7 @@ Period = Literal["day", "month", "long-term"]
 FAR_KM = 100.0  # the centre of a 1° grid cell, the coarsest in use, is at most 79 km from any place in it
 
 _EARTH_RADIUS_KM = 6371.0
+_MAX_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,14 @@ class Site:
         if self.longitude_deg is not None:
             text += f", {abs(self.longitude_deg):.6g}° {'E' if self.longitude_deg >= 0 else 'W'}"
         return text
+
+
+def listed_months(names: list[str]) -> str:
+    return (
+        ", ".join(names)
+        if len(names) <= _MAX_LISTED
+        else f"{len(names)} months from {names[0]} to {names[-1]}"
+    )
 
 
 def far_from(stated: Site | None, here: Site | None) -> list[str]:
@@ -74,7 +83,7 @@ class Series:
     """
 
     values: pd.Series
-    unit: Literal["W/m²", "V"]
+    unit: str  # W/m² or V; of an uncalibrated sensor also counts, lx, µA or another
     step_s: int
     temp_c: pd.Series | None = None  # on the index of `values`
     understood: list[str] = field(default_factory=list)  # how the file was read, a line for each fact
@@ -82,6 +91,9 @@ class Series:
     site: Site | None = None  # as the file states it
     modelled_by: str | None = None  # the provider, if the values are from a model or a satellite
     parts: tuple[Series, ...] = ()
+    # Of our own export, as text for each row that has a time: those that it has of `calibration`,
+    # `month_grade`, `month_notes` and `uncertainty_pct`.
+    exported: pd.DataFrame | None = None
 
     @property
     def ends_s(self) -> np.ndarray:
@@ -107,6 +119,21 @@ class Weather:
     site: Site | None = None  # as the file states it
     modelled_by: str | None = None  # the providers, if any of `ghi_mj_m2` is from a model or a satellite
     unused_columns: list[str] = field(default_factory=list)  # a line for each file that has any
+    # Of radiation from our own export: `grade`, `uncertainty_pct` and `notes`, by the first day of the month.
+    grades: pd.DataFrame | None = None
+
+    def grade_warnings(self) -> list[str]:
+        """What the export said against its months: a sentence for each grade and note."""
+        months: dict[tuple[str, str], list[str]] = {}
+        for first, month in [] if self.grades is None else self.grades.iterrows():
+            if month["grade"] != "missing" and (month["notes"] or month["grade"] != "measured"):
+                months.setdefault((month["grade"], month["notes"]), []).append(f"{first:%Y-%m}")
+        return [
+            f"The export grades {listed_months(names)} as {grade}"
+            + (", so left out of all statistics and fits" if grade == "doubtful" else "")
+            + (f": {notes}." if notes else ".")
+            for (grade, notes), names in months.items()
+        ]
 
     def unrecognised(self) -> str:
         """A sentence for a message that says a variable is lacking: it may only have an unknown name."""

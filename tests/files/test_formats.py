@@ -40,6 +40,8 @@ def edited(tmp_path, path, old, new):
         ("dwd_ten_minutes.txt", "1999-06-09 11:00", 600, [700, 800], None, None),
         ("knmi_hourly.txt", "2020-06-01 11:00", 3600, [750, 800], None, None),
         ("uscrn_hourly.txt", "2023-03-10 17:00", 3600, [600, 700, 710], Site(33, -110), None),
+        ("bsrn.dat", "2016-06-01 10:01", 60, [700, 701, 702], Site(46.815, 6.944, 491), None),
+        ("solcast.csv", "2024-03-13 09:00", 1800, [600, 650], None, "Solcast"),
         ("solrad.dat", "2019-02-25 19:00", 60, [700, 701, 703], Site(35, -106.5, 1600), None),
     ],
 )
@@ -47,7 +49,8 @@ def test_series(name, first_end, step_s, values, site, provider):
     series = read_series(LAYOUTS / name)
     assert (series.values.index[0], series.step_s) == (pd.Timestamp(first_end, tz="UTC"), step_s)
     assert series.values.tolist() == pytest.approx(values)
-    assert (series.site, series.modelled_by, series.warnings) == (site, provider, [])
+    assert (str(series.site), series.modelled_by, series.warnings) == (str(site), provider, [])
+    assert site is None or series.site.elevation_m == site.elevation_m
 
 
 WEATHER = {
@@ -91,6 +94,7 @@ def test_weather(name):
     assert weather.table.to_dict("list") == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["723170TYA.CSV", "703165TY.csv"])
 def test_a_real_tmy3_reads_as_pvlib_reads_it(name):
     if not (PVLIB_DATA / name).exists():

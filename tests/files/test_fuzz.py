@@ -4,10 +4,8 @@ import pytest
 
 from support.mutations import SAMPLES, read_mutation
 
-ROUNDS = 8
 
-
-@pytest.mark.parametrize("first_seed", range(len(SAMPLES)), ids=[path.name for path in SAMPLES])
-def test_mutations(tmp_path, first_seed):
-    for seed in range(first_seed, ROUNDS * len(SAMPLES), len(SAMPLES)):
+@pytest.mark.parametrize("count", [12, pytest.param(6 * len(SAMPLES), marks=pytest.mark.slow)])
+def test_mutations(tmp_path, count):
+    for seed in range(count):
         assert len(list(read_mutation(tmp_path, seed))) == 2

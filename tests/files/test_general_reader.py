@@ -6,30 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pyranometer import PyranometerError, ReadOptions, read_series, read_weather
+from pyranometer import PyranometerError, read_series
 from pyranometer.contents import Site
 from pyranometer.files.tables import opening
-
-
-@pytest.fixture
-def path(tmp_path):
-    def write(content):
-        (tmp_path / "data.csv").write_text(content, encoding="utf-8")
-        return tmp_path / "data.csv"
-
-    return write
-
-
-@pytest.fixture
-def weather(path):
-    return lambda content, **options: read_weather(path(content), ReadOptions(**options))
-
-
-@pytest.fixture
-def series(path):
-    return lambda content, **options: read_series(
-        path(content), ReadOptions(**options), default_timezone="UTC"
-    )
 
 
 def dated(header, *dates):

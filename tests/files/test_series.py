@@ -252,20 +252,6 @@ def test_the_size_limit_counts_what_is_unpacked(read, tmp_path, monkeypatch):
             read(content)
 
 
-def test_bsrn(read):
-    header = (
-        "*U0001\n 21  6 2016  1\n       2       3      -1\n*U0004\n -1 -1 -1\n 13  2\nPayerne\nXXX         "
-        "         XXX\nXXX             XXX\n 136.815 186.944  491 06610\n -1 -1 -1\n  0  1  -1 -1\n"
-    )
-    minutes = "".join(
-        f"  1 {600 + n:4d}   {700 + n:4d}   0.5  690  710   800   0.5  790  810\n            100   0.5   "
-        "90  110   300   0.5  290  310     15.0  60.0  960\n"
-        for n in range(3)
-    )
-    series = read(f"{header}*U0100\n{minutes}")
-    assert series.values.to_dict() == {pd.Timestamp(f"2016-06-01 10:0{n + 1}Z"): 700 + n for n in range(3)}
-
-
 @pytest.mark.parametrize(
     ("shift", "warns"), [("0min", False), ("15min", False), ("60min", True), ("-9h", True)]
 )
@@ -310,6 +296,7 @@ LOGGERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "first", "column", "skipped", "separator"), LOGGERS, ids=[case[0] for case in LOGGERS]
 )

@@ -202,6 +202,7 @@ def test_files_that_disagree(read):
     assert weather.table["sunshine_h"].tolist() == [7, 9] and "disagree" in weather.warnings[0]
 
 
+@pytest.mark.slow
 def test_real_files(shared_data):
     knmi = read_weather(shared_data / "daily" / "etmgeg_260.txt").table
     assert knmi.loc["1980-01-01"].to_dict() == pytest.approx(

@@ -1,6 +1,6 @@
 """What a known format states about a file, so that none of it has to be guessed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,7 +13,7 @@ Label = Literal["start", "middle", "end"]
 
 
 @dataclass(frozen=True)
-class Column:
+class ValueColumn:
     """Where a variable is. With `derive`, it is worked out from this column's numbers and the `others`'."""
 
     index: int
@@ -21,6 +21,12 @@ class Column:
     scale: float = 1.0
     others: tuple[int, ...] = ()
     derive: Callable[..., NDArray[np.float64]] | None = None
+    diffuse: int | None = None  # the column to add, where this one is the direct part of global radiation
+    faces_sun: bool = False  # that direct part is on a plane normal to the beam
+
+    @property
+    def indices(self) -> list[int]:
+        return [self.index, *self.others, *([] if self.diffuse is None else [self.diffuse])]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,14 +42,17 @@ class Statement:
     time_columns: Mapping[str, int] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     zone: str | None = None
+    is_zone_final: bool = False  # only --force-timezone overrides it
     is_true_solar_time: bool = False  # `zone` is then that of mean solar time
     label: Label | None = None  # an instant's value stands for the interval that it is the middle of
+    instant_columns: Collection[int] = ()  # those that hold instants, whatever `label` says of the rest
     shift_s: int = 0  # from the written time to the one that `label` speaks of
     period: Literal["day", "month"] | None = None
-    columns: Mapping[str, Column] | None = None
+    columns: Mapping[str, ValueColumn] | None = None
     missing: tuple[float, ...] = ()
     omits_last_cells: bool = False  # so that a short row lacks its last cells, and no others
     sunshine_is_derived: bool = False
+    warning_if_daily: str = ""  # for a format of hours, of which a file has one row a day
 
 
 def site_of(latitude: str | None, longitude: str | None = None, elevation: str | None = None) -> Site | None:

@@ -3,9 +3,10 @@
 import re
 from calendar import isleap
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
-from pyranometer.files.tables.cells import MONTHS, WEEKDAY, ZONE_HOURS, fold
+from pyranometer.files.tables.cells import MONTHS, WEEKDAY, YEAR_M_MONTH, ZONE_HOURS, fold
 
 ORDERS = ("ymd", "dmy", "mdy")
 
@@ -14,18 +15,20 @@ _ZONE = rf"(z|utc|gmt|{'|'.join(ZONE_HOURS)}|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?)
 _CLOCK = re.compile(
     rf"(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])(?:\.? ?m\.?)?)? ?{_ZONE}?"
 )
+_UNPADDED = re.compile(r"(?<=:) ?(\d)(?!\d)")
+_CLOCK_FIRST = re.compile(r"(\d\d?:\d\d?(?::\d\d?)?(?: ?[ap]m)?)[ ,-]+(.*\d[-/. ].*\d)")
 _UNMARKED_CLOCK = re.compile(
     r"(\d{8})[t:_ ]?(\d\d(?:\d\d){0,2}(?:z|[-+][\d:]+)?)|"
     r"(.*\d)[ t](\d\d?[.h]\d\d(?:\.\d\d)?|\d\d? ?[ap]m|\d\dz|(?<=\d{2}[-/.]\d\d )\d{4})"
 )
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     seconds: int
     utc_offset_s: int | None
 
 
-class Day(NamedTuple):
+class WrittenDay(NamedTuple):
     number: int  # days since 1970
     is_whole_month: bool
 
@@ -38,13 +41,16 @@ def split_stamp(text: str) -> tuple[str, str]:
     text = fold(text).lstrip("'")
     if match := _UNMARKED_CLOCK.fullmatch(text):
         return match[1] or match[3], match[2] or match[4]
-    if match := re.search(r"(?<!\d)\d\d?:\d\d", text):
+    if match := _CLOCK_FIRST.fullmatch(text):
+        return match[2], match[1]
+    if match := re.search(r"(?<!\d)\d\d?:\d", text):
         return text[: match.start()].rstrip("t ,_:-"), text[match.start() :]
     return text, ""
 
 
-def parse_clock(text: str) -> Clock | None:
-    match = _CLOCK.fullmatch(fold(text).lstrip("'"))
+def parse_clock(text: str) -> TimeOfDay | None:
+    """A time of day. An Arduino prints 09:05:00 as 9:5:0."""
+    match = _CLOCK.fullmatch(_UNPADDED.sub(r"0\1", fold(text).lstrip("'")))
     if match is None:
         return None
     hour, minute, second = (
@@ -58,20 +64,22 @@ def parse_clock(text: str) -> Clock | None:
     if minute > 59 or second > 60 or seconds > 86400:
         return None
     if offset := re.search(r"([-+])(\d\d?):?(\d\d)?$", match[5] or ""):
-        return Clock(seconds, int(offset[1] + "1") * (int(offset[2]) * 3600 + int(offset[3] or 0) * 60))
-    return Clock(seconds, 3600 * ZONE_HOURS.get(match[5], 0) if match[5] else None)
+        return TimeOfDay(seconds, int(offset[1] + "1") * (int(offset[2]) * 3600 + int(offset[3] or 0) * 60))
+    return TimeOfDay(seconds, 3600 * ZONE_HOURS.get(match[5], 0) if match[5] else None)
 
 
-def parse_day(text: str, order: str) -> Day | None:
+def parse_day(text: str, order: str) -> WrittenDay | None:
     """A date or a month. `order` counts only where the text leaves it open."""
-    text = re.sub(rf"^'|^{WEEKDAY}\b|(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b", "", fold(text))
+    text = re.sub(rf"^'|\(?\b{WEEKDAY}\b\)?|(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b", "", fold(text))
     if not re.fullmatch(r"[a-z\d ./,\-]{1,60}", text):
         return None
+    if month_only := YEAR_M_MONTH.fullmatch(text):
+        return _day(month_only[1], month_only[2], None)
     if compact := re.fullmatch(r"((?:18|19|20)\d\d)(\d\d)(\d\d)?", text):
         return _day(compact[1], compact[2], compact[3])
     if ordinal := re.fullmatch(r"((?:18|19|20)\d\d)[-/]?(\d{3})", text):
         number = ordinal_day_number(int(ordinal[1]), int(ordinal[2]))
-        return None if number is None else Day(number, False)
+        return None if number is None else WrittenDay(number, False)
     parts = re.findall(r"[a-z]+|\d+", text)
     numbers = [part for part in parts if part.isdigit()]
     if len(numbers) == len(parts):
@@ -83,6 +91,16 @@ def parse_day(text: str, order: str) -> Day | None:
         return _day(numbers[0], str(month), None)
     year_first = len(numbers[0]) == 4 or (order == "ymd" and len(numbers[1]) < 4 and parts[0].isdigit())
     return _day(numbers[not year_first], str(month), numbers[year_first])
+
+
+@lru_cache(maxsize=4096)
+def plain_date(cell: str) -> WrittenDay | None:
+    """A day or a month that can be read in only one way, has no time of day, and is no bare number."""
+    text, clock = split_stamp(cell.strip())
+    if clock.strip("0:") or (re.fullmatch(r"[-+]?[\d.,]*", text) and text.count(".") < 2):
+        return None
+    readings = {parse_day(text, order) for order in ("dmy", "mdy")} - {None}
+    return readings.pop() if len(readings) == 1 else None
 
 
 def day_number(year: int, month: int, day: int) -> int | None:
@@ -102,7 +120,7 @@ def full_year(year: int) -> int:
     return year if year >= 100 else year + (2000 if 2000 + year <= date.today().year + 1 else 1900)
 
 
-def _numeric_day(numbers: list[str], order: str) -> Day | None:
+def _numeric_day(numbers: list[str], order: str) -> WrittenDay | None:
     if len(numbers) == 2 and 4 in map(len, numbers):
         year, month = sorted(numbers, key=len, reverse=True)
         return _day(year, month, None) if len(month) <= 2 else None
@@ -116,6 +134,6 @@ def _numeric_day(numbers: list[str], order: str) -> Day | None:
     return _day(fields["y"], fields["m"], fields["d"])
 
 
-def _day(year: str, month: str, day: str | None) -> Day | None:
+def _day(year: str, month: str, day: str | None) -> WrittenDay | None:
     number = day_number(full_year(int(year)), int(month), int(day or 1)) if len(year) in (2, 4) else None
-    return None if number is None else Day(number, day is None)
+    return None if number is None else WrittenDay(number, day is None)

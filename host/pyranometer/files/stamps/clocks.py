@@ -8,24 +8,24 @@ from numpy.typing import NDArray
 
 from pyranometer.files.stamps.calendar_text import parse_clock, split_stamp
 from pyranometer.files.tables.cells import plain_number
-from pyranometer.files.tables.columns import Cells, Written, as_array, decoded
+from pyranometer.files.tables.columns import TextColumn, Written, as_array, decoded
 from pyranometer.times import DAY_S
 
 _PARTS = (("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60))  # the role, its length in s, its most
 
 
-def part_stamps(cells: Written) -> tuple[Cells, Cells]:
+def part_stamps(cells: Written) -> tuple[TextColumn, TextColumn]:
     """The dates and the times of day in a column. Apart, they are few texts that recur millions of times."""
     texts = as_array(cells)
     first = "".join(decoded(texts[:1]))
     at = len(split_stamp(first)[0])
-    dates, rests = map(Cells.of, _cut(texts, at))
+    dates, rests = map(TextColumn.of, _cut(texts, at))
     # Machines write each date at one length, and then one cut serves for all.
     is_compact = first.isdecimal() and at == 8
-    date_form, rest_form = (r"\d{8}", r"\d{4}|\d{6}") if is_compact else (r"[^:]{4,}", r"[ T]\d\d:.*")
+    date_form, rest_form = (r"\d{8}", r"\d{4}|\d{6}") if is_compact else (r"[^:]{4,}", r"[ T]\d\d?:.*")
     if _all_match(date_form, dates) and _all_match(rest_form, rests):
         return dates, rests.changed(lambda rest: rest.lstrip(" T"))
-    whole = Cells.of(texts)
+    whole = TextColumn.of(texts)
     halves = {text: split_stamp(text) for text in whole.texts}
     return whole.changed(lambda text: halves[text][0]), whole.changed(lambda text: halves[text][1])
 
@@ -39,11 +39,11 @@ def _cut(texts: NDArray, at: int) -> tuple[Written, Written]:
     return [text[:at] for text in plain], [text[at:] for text in plain]
 
 
-def _all_match(form: str, cells: Cells) -> bool:
+def _all_match(form: str, cells: TextColumn) -> bool:
     return all(map(re.compile(form).fullmatch, cells.texts))
 
 
-def written_clocks(cells: Cells, blank_s: float = 0) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+def written_clocks(cells: TextColumn, blank_s: float = 0) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
     """Seconds since midnight, and the stated offsets from UTC. A spreadsheet leaves midnight blank."""
     seconds = np.full(len(cells.texts), np.nan)
     offsets_s = np.full(len(cells.texts), np.nan, dtype=np.float32)
@@ -55,7 +55,7 @@ def written_clocks(cells: Cells, blank_s: float = 0) -> tuple[NDArray[np.float64
     return seconds[cells.codes], offsets_s[cells.codes]
 
 
-def clock_column(cells: Cells) -> tuple[NDArray[np.float64], NDArray[np.float32] | None]:
+def clock_column(cells: TextColumn) -> tuple[NDArray[np.float64], NDArray[np.float32] | None]:
     """The same for a column of its own, which may hold bare numbers. Those state no offsets."""
     is_number = cells.where(lambda text: plain_number(text) is not None)
     if is_number.mean() < 0.5:
@@ -65,7 +65,7 @@ def clock_column(cells: Cells) -> tuple[NDArray[np.float64], NDArray[np.float32]
     return _bare_clock_s(numbers, is_padded)[cells.codes], None
 
 
-def clock_from_parts(cells: Mapping[str, Cells]) -> NDArray[np.float64]:
+def clock_from_parts(cells: Mapping[str, TextColumn]) -> NDArray[np.float64]:
     """Seconds since midnight, from the columns of hours and of any minutes and seconds."""
     total_s = np.zeros(len(cells["hour"].codes))
     for role, length_s, most in _PARTS:

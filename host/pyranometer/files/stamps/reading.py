@@ -1,26 +1,29 @@
 """A table's time columns to seconds on the file's own clock."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyranometer.files.notes import FileError, Notes
 from pyranometer.files.options import ReadOptions
-from pyranometer.files.stamps import clocks, number_dates
+from pyranometer.files.stamps import clocks, dates
 from pyranometer.files.stamps.calendar_text import day_number, full_year, ordinal_day_number
 from pyranometer.files.stamps.time_columns import NUMBER_ROLES, TimeColumns
-from pyranometer.files.stamps.written_dates import written_days
+from pyranometer.files.tables.body import Wanted, load
 from pyranometer.files.tables.cells import data_share, month_number, plain_number
-from pyranometer.files.tables.columns import Cells, Columns, Numbers, last_true
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.columns import Columns, NumberColumn, TextColumn, last_true
+from pyranometer.files.tables.sources import SAMPLE_ROWS
+from pyranometer.files.tables.table import FileTable
 from pyranometer.times import DAY_S
 
 LONG_TERM_YEAR = 2001  # stands in where months have no year
 
-_MOST_UNREADABLE = 0.02
+_MAX_UNREADABLE = 0.02
 
 
 @dataclass
@@ -38,11 +41,33 @@ class Stamps:
         return replace(self, clock_s=self.clock_s[rows], utc_offsets_s=self.utc_offsets_s[rows])
 
 
+def wanted_with_times(roles: TimeColumns, texts: Collection[int], numbers: Collection[int] = ()) -> Wanted:
+    """These columns, and those of the times."""
+    return Wanted(
+        {*texts, *(index for role, index in roles.items() if role not in NUMBER_ROLES)},
+        {*numbers, *(index for role, index in roles.items() if role in NUMBER_ROLES)},
+        roles.get("stamp"),
+        clocks.part_stamps,
+    )
+
+
+def sampled_stamps(
+    table: FileTable, roles: TimeColumns, texts: Collection[int] = ()
+) -> tuple[Columns, Stamps]:
+    """A quick look at the first rows, of which the user is told nothing."""
+    rows = list(islice(table.rows(), SAMPLE_ROWS))
+    head = replace(table, source=replace(table.source.changed(lambda _: iter(rows)), ends_abruptly=False))
+    return read_stamps(
+        head, load(head, wanted_with_times(roles, texts), Notes()), roles, ReadOptions(), Notes()
+    )
+
+
 def read_stamps(
-    table: Table, columns: Columns, roles: TimeColumns, options: ReadOptions, notes: Notes
+    table: FileTable, columns: Columns, roles: TimeColumns, options: ReadOptions, notes: Notes
 ) -> tuple[Columns, Stamps]:
     """The rows that have a time, and their times."""
     notes.understood.append(f"Time: {', '.join(table.name(index) for index in roles.values())}")
+    notes.used("time_columns")
     if not len(columns.lines):
         raise FileError("it has no whole row of data. Download or copy it again.")
     cells = {role: columns.texts[index] for role, index in roles.items() if role not in NUMBER_ROLES}
@@ -50,11 +75,11 @@ def read_stamps(
     if role := next((role for role in NUMBER_ROLES if role in roles), None):
         stamps = _from_numbers(columns.numbers[roles[role]], role, has_clock, notes)
     elif "stamp" in roles:
-        dates = cells["stamp"].carried_down() if len(roles) > 1 else cells["stamp"]
+        written = cells["stamp"].carried_down() if len(roles) > 1 else cells["stamp"]
         clock_s, offsets_s = clocks.written_clocks(columns.clocks[roles["stamp"]])
         is_series = has_clock or bool(np.nanmax(clock_s, initial=0))
-        label, order = table.labels[roles["stamp"]], options.date_order or table.stated.date_order
-        days, is_whole_months = written_days(dates, label, order, is_series, notes)
+        label, orders = table.labels[roles["stamp"]], (options.date_order, table.stated.date_order)
+        days, is_whole_months = dates.written_days(written, label, *orders, is_series, notes)
         days *= DAY_S
         clock_s += days
         stamps = Stamps(clock_s, offsets_s, is_whole_months)
@@ -68,18 +93,18 @@ def read_stamps(
     return columns.keep(good), stamps.keep(good)
 
 
-def _from_numbers(cells: Numbers, role: str, has_clock: bool, notes: Notes) -> Stamps:
+def _from_numbers(cells: NumberColumn, role: str, has_clock: bool, notes: Notes) -> Stamps:
     values = np.fmax(cells.plain, cells.odd.each(plain_number))
     if has_clock:  # a date may be written once, for its first row
         values = values[last_true(np.isfinite(values) | cells.odd.where(str.strip))]
-    notes.understood.append(f"Dates: {number_dates.NAMES[role]}")
-    clock_s = number_dates.seconds_of(values, role)
+    notes.understood.append(f"Dates: {dates.NUMBER_NAMES[role]}")
+    clock_s = dates.seconds_of(values, role)
     if role.startswith("unix"):
         return Stamps(clock_s, np.broadcast_to(np.float32(0), clock_s.shape))
     return Stamps.unzoned(clock_s)
 
 
-def _from_parts(cells: dict[str, Cells]) -> Stamps:
+def _from_parts(cells: dict[str, TextColumn]) -> Stamps:
     has_days = "day" in cells or "doy" in cells
     if has_days and "year" not in cells:
         raise FileError(
@@ -115,7 +140,7 @@ def _day_of(**texts: str) -> int | None:
     return day_number(year, numbers["month"], numbers["day"])
 
 
-def _add_time_of_day(stamps: Stamps, cells: dict[str, Cells]) -> None:
+def _add_time_of_day(stamps: Stamps, cells: dict[str, TextColumn]) -> None:
     if "hour" in cells:
         stamps.clock_s += clocks.clock_from_parts(cells)
     elif "clock" in cells:
@@ -148,9 +173,9 @@ def _report(rows: NDArray, columns: Columns, indices: list[int], notes: Notes) -
     if broken:
         cell = " ".join(columns.cell(index, broken[0]) for index in indices)
         example = f"line {columns.lines[broken[0]]}: {cell[:40]!r} is not a date"
-        if are_all or len(broken) > max(_MOST_UNREADABLE * len(columns.lines), 1):
+        if are_all or len(broken) > max(_MAX_UNREADABLE * len(columns.lines), 1):
             raise FileError(
                 f"{example}, nor are {len(broken) - 1} more. "
-                "Check --date-order and --time-columns, or write dates as 2026-03-01."
+                "Check --date-order and --time-columns, write dates as 2026-03-01, or delete those lines."
             )
         notes.dropped(len(broken), f"with a bad time ({example})", warn=True)

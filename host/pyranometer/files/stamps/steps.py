@@ -14,7 +14,7 @@ from pyranometer.files.stamps.time_columns import TimeColumns
 from pyranometer.files.stamps.zones import to_utc
 from pyranometer.files.statement import Label
 from pyranometer.files.tables.columns import last_true
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.table import FileTable
 from pyranometer.files.titles import label_in_titles
 from pyranometer.solar.daylight import equation_of_time_s
 from pyranometer.solar.position import day_of_year
@@ -23,18 +23,21 @@ from pyranometer.times import show_duration, show_instant
 LONGEST_STEP_S = 3600
 
 _TOLERANCE = 0.3  # within this share of a step, a gap is that step and a clock's jitter
-_LEAST_RUN = 4  # of equal gaps, for them to be a step of their own
-_LEAST_RUN_OF_MULTIPLES = 8  # more, as rows that are lost leave such gaps
+_MIN_RUN = 4  # of equal gaps, for them to be a step of their own
+_MIN_RUN_OF_MULTIPLES = 8  # more, as rows that are lost leave such gaps
 
 
 @dataclass(frozen=True)
 class Intervals:
     ends_s: NDArray[np.int64]  # Unix seconds, a row each
     steps_s: NDArray[np.int16]
+    is_zone_final: bool  # only --force-timezone can change it
+    is_zone_assumed: bool  # nothing gives it, and the times were left on the file's clock
+    clock_offset_s: int  # of the file's clock from UTC, at its first row
 
 
 def find_intervals(
-    table: Table,
+    table: FileTable,
     roles: TimeColumns,
     stamps: Stamps,
     options: ReadOptions,
@@ -43,10 +46,17 @@ def find_intervals(
 ) -> Intervals:
     """Each row's end in UTC and its length, which may change along the file."""
     labels = [table.labels[index] for index in roles.values()]
-    times_s = to_utc(stamps, table, labels, options.timezone, default_zone, notes)
+    times_s, is_zone_final, is_zone_assumed = to_utc(stamps, table, labels, options, default_zone, notes)
+    clock_offset_s = int(stamps.clock_s[0] - times_s[0])
     is_start = bool({"start", "begin"} & set(words(" ".join(labels)).split()))
     in_file = table.stated.label or ("start" if is_start else label_in_titles(table.titles))
     label: Label = options.label or in_file or "end"
+    notes.used("label")
+    if in_file and label != in_file:
+        notes.warnings.append(
+            f"Each of its times marks the {in_file} of an interval by its own account, but was read as the "
+            f"{label}. Leave out --label unless they have been changed since."
+        )
     is_sorted = bool((times_s[1:] > times_s[:-1]).all())
     distinct_s = times_s if is_sorted else np.unique(times_s)
     steps_s = _steps_s(distinct_s, label)
@@ -59,9 +69,9 @@ def find_intervals(
         times_s += steps_s if label == "start" else steps_s // 2
     if not (options.label and table.stated.label == "middle"):  # that shift is to the format's instant
         times_s += table.stated.shift_s
-    if table.stated.is_true_solar_time and not options.timezone:
+    if table.stated.is_true_solar_time and not (options.timezone or options.force_timezone):
         times_s -= 60 * (equation_of_time_s(day_of_year(stamps.clock_s)) / 60).round().astype("int64")
-    return Intervals(times_s, steps_s)
+    return Intervals(times_s, steps_s, is_zone_final, is_zone_assumed, clock_offset_s)
 
 
 def _steps_s(times_s: NDArray[np.int64], label: Label) -> NDArray[np.int16]:
@@ -73,7 +83,7 @@ def _steps_s(times_s: NDArray[np.int64], label: Label) -> NDArray[np.int16]:
     if usual_s > LONGEST_STEP_S:
         raise FileError(
             f"its step is {show_duration(usual_s)}, and a series needs 1 s to 1 h. "
-            "Daily and monthly records go with --weather."
+            "Give a row for each hour, or give a row for each day or month with --weather."
         )
     known_s = _known_steps_s(gaps_s, usual_s)
     if len(known_s) == 1:
@@ -94,10 +104,10 @@ def _known_steps_s(gaps_s: NDArray[np.int64], usual_s: int) -> list[int]:
     is_new_run = (np.diff(odd) > 1) | (np.abs(np.diff(odd_s)) > 0.05 * odd_s[1:])
     bounds = np.concatenate([[0], np.flatnonzero(is_new_run) + 1, [len(odd)]])
     known_s = [usual_s]
-    for run in np.flatnonzero(np.diff(bounds) >= _LEAST_RUN):
+    for run in np.flatnonzero(np.diff(bounds) >= _MIN_RUN):
         run_s = odd_s[bounds[run] : bounds[run + 1]]
         step_s = min(round(float(np.median(run_s))), LONGEST_STEP_S)
-        may_be_losses = step_s in (2 * usual_s, 3 * usual_s) and len(run_s) < _LEAST_RUN_OF_MULTIPLES
+        may_be_losses = step_s in (2 * usual_s, 3 * usual_s) and len(run_s) < _MIN_RUN_OF_MULTIPLES
         if not may_be_losses and not _is_about(np.array(known_s), step_s).any():
             known_s.append(step_s)
     return known_s
@@ -110,7 +120,7 @@ def _step_of_each(gaps_s: NDArray[np.int64], known_s: list[int]) -> NDArray[np.i
         steps_s[_is_about(gaps_s, step_s)] = step_s
     # A few long gaps among short ones are lost rows.
     run_lengths = np.diff(np.flatnonzero(np.diff(steps_s)) + 1, prepend=0, append=len(steps_s))
-    steps_s[np.repeat(run_lengths < _LEAST_RUN, run_lengths) & (steps_s > min(known_s))] = 0
+    steps_s[np.repeat(run_lengths < _MIN_RUN, run_lengths) & (steps_s > min(known_s))] = 0
     before_s, after_s = np.append(np.int16(0), steps_s), np.append(steps_s, np.int16(0))
     has_room = np.append(True, gaps_s >= after_s[1:])
     row_steps_s = np.where(before_s > 0, before_s, after_s * has_room)

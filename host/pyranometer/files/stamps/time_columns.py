@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable
 
 from pyranometer.files.names import names_a_station, time_role, weather_variable, words
-from pyranometer.files.notes import FileError
-from pyranometer.files.stamps import number_dates
+from pyranometer.files.notes import FileError, UnclearError
+from pyranometer.files.questions import Choice, Question
+from pyranometer.files.stamps import dates
 from pyranometer.files.stamps.calendar_text import ORDERS, parse_clock, parse_day, split_stamp
 from pyranometer.files.tables.cells import fold, month_number, plain_number
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.table import FileTable
 
-NUMBER_ROLES = tuple(number_dates.NAMES)
+NUMBER_ROLES = tuple(dates.NUMBER_NAMES)
 ROLES = ("stamp", "year", "month", "day", "doy", "clock", "hour", "minute", "second", *NUMBER_ROLES)
 
 TimeColumns = dict[str, int]  # the index of the column that plays each role
@@ -21,7 +22,7 @@ _EVENT = re.compile("sun ?(rise|set)|max|min|peak")
 _ALIASES = {"date": "stamp", "time": "clock", "hhmm": "clock"}
 
 
-def find_time_columns(table: Table, given: str | None) -> TimeColumns:
+def find_time_columns(table: FileTable, given: str | None) -> TimeColumns:
     """Those that the user gives, or else that the format states, or else that the table shows."""
     if given:
         return _given(table, given)
@@ -37,9 +38,18 @@ def find_time_columns(table: Table, given: str | None) -> TimeColumns:
     if has_plain_parts and not {"day", "doy"} & set(parts) and not found:
         found = _dates(table, named, may_be_numbers=True, needs_days=True)
     found = found or parts or _unnamed_parts(table)
-    if not found:
-        raise FileError(f"its dates were not recognised. {_ADVICE}. The columns are: {table.listing()}.")
-    return found
+    if found:
+        return found
+    years = table.sampled(0)
+    if _within(table, 0, 1800, 2200) and len(set(years)) == len(years) > 1:
+        raise FileError(
+            "it has a row for each year, and no months were recognised across it. Give a file of months or "
+            "days. If its columns are months, head them Jan to Dec."
+        )
+    raise FileError(
+        f"its dates were not recognised. {_ADVICE}. A time of day alone, or the time since a logger started, "
+        f"is not enough: add a column of dates and times. The columns are: {table.listing()}."
+    )
 
 
 def period_given(given: str | None) -> str | None:
@@ -48,7 +58,7 @@ def period_given(given: str | None) -> str | None:
     return "day" if roles & {"day", "doy"} else "month" if "month" in roles else None
 
 
-def has_time_of_day(table: Table, roles: TimeColumns) -> bool:
+def has_time_of_day(table: FileTable, roles: TimeColumns) -> bool:
     if {"clock", "hour", "unix", "unix_ms"} & set(roles):
         return True
     if "serial" in roles:
@@ -56,7 +66,7 @@ def has_time_of_day(table: Table, roles: TimeColumns) -> bool:
     return "stamp" in roles and any(split_stamp(cell)[1] for cell in table.sampled(roles["stamp"]))
 
 
-def _given(table: Table, given: str) -> TimeColumns:
+def _given(table: FileTable, given: str) -> TimeColumns:
     found = {}
     for position, item in enumerate(given.split(",")):
         role, _, name = (part.strip() for part in item.rpartition("="))
@@ -66,7 +76,7 @@ def _given(table: Table, given: str) -> TimeColumns:
                 f"--time-columns cannot take {item!r}. Write ROLE=COLUMN, "
                 f"with a role from {', '.join(ROLES)}."
             )
-        found[role] = table.find(name)
+        found[role] = table.find(name, "--time-columns")
     if set(found) in ({"day"}, {"month"}) and _date_role(table, index := next(iter(found.values())), True):
         found = {"stamp": index}
     found = _with_number_role(table, found)
@@ -75,13 +85,13 @@ def _given(table: Table, given: str) -> TimeColumns:
     return found
 
 
-def _with_number_role(table: Table, roles: TimeColumns) -> TimeColumns:
+def _with_number_role(table: FileTable, roles: TimeColumns) -> TimeColumns:
     """The column that is said to hold the dates may hold them as numbers."""
-    number_role = number_dates.number_role(table, roles["stamp"], True) if "stamp" in roles else None
+    number_role = dates.number_role(table, roles["stamp"], True) if "stamp" in roles else None
     return {number_role if number_role and role == "stamp" else role: index for role, index in roles.items()}
 
 
-def _named(table: Table) -> _Named:
+def _named(table: FileTable) -> _Named:
     named: _Named = {}
     previous = None
     for index, headers in enumerate(table.headers):
@@ -96,13 +106,13 @@ def _named(table: Table) -> _Named:
     return named
 
 
-def _mostly(table: Table, index: int, test: Callable[[str], object]) -> bool:
+def _mostly(table: FileTable, index: int, test: Callable[[str], object]) -> bool:
     cells = table.sampled(index) if index < len(table.labels) else []
     cells = cells[:: len(cells) // 40 + 1]
     return bool(cells) and sum(bool(test(cell)) for cell in cells) >= 0.6 * len(cells)
 
 
-def _within(table: Table, index: int, low: int, high: int) -> bool:
+def _within(table: FileTable, index: int, low: int, high: int) -> bool:
     def is_within(cell: str) -> bool:
         value = plain_number(cell)
         return value is not None and value.is_integer() and low <= value <= high
@@ -123,13 +133,13 @@ def _is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"\d+([.,]\d*)?(e\+?\d+)?", cell, re.IGNORECASE))
 
 
-def _date_role(table: Table, index: int, is_named: bool) -> str | None:
+def _date_role(table: FileTable, index: int, is_named: bool) -> str | None:
     """ "stamp" for a column of written dates, one of `NUMBER_ROLES`, or None."""
     if not _mostly(table, index, _is_number):
         return "stamp" if _mostly(table, index, _is_date) else None
     if names_a_station(table.labels[index]):
         return None
-    if role := number_dates.number_role(table, index, is_named):
+    if role := dates.number_role(table, index, is_named):
         return role
     # Unless it is named, only a number as long as 20260301 is too like a date to be anything else.
     is_long = _mostly(table, index, lambda cell: cell.isdecimal() and len(cell) >= 8)
@@ -137,7 +147,7 @@ def _date_role(table: Table, index: int, is_named: bool) -> str | None:
     return "stamp" if is_likely and _mostly(table, index, _is_date) else None
 
 
-def _dates(table: Table, named: _Named, may_be_numbers: bool, needs_days: bool) -> TimeColumns:
+def _dates(table: FileTable, named: _Named, may_be_numbers: bool, needs_days: bool) -> TimeColumns:
     """A column that has whole dates, with any that have their times of day."""
     called_dates = [
         index for role in ("stamp", "date", "clock", "month", "day") for index in named.get(role, [])
@@ -164,7 +174,7 @@ def _dates(table: Table, named: _Named, may_be_numbers: bool, needs_days: bool) 
     return {roles[index]: index} | _time_of_day(table, named, list(roles))
 
 
-def _may_be_dates(table: Table, index: int, is_called: bool, has_named_times: bool) -> bool:
+def _may_be_dates(table: FileTable, index: int, is_called: bool, has_named_times: bool) -> bool:
     """Whether a column of bare numbers is worth trying: by their length, or by its place."""
     if is_called:
         return _mostly(table, index, re.compile(r"\d{5}[.,]\d+|\d{8,}([.,]\d*)?").fullmatch)
@@ -174,13 +184,13 @@ def _may_be_dates(table: Table, index: int, is_called: bool, has_named_times: bo
     return is_compact or index == 0
 
 
-def _is_timed(table: Table, index: int, role: str) -> bool:
+def _is_timed(table: FileTable, index: int, role: str) -> bool:
     if role == "stamp":
         return _mostly(table, index, lambda cell: split_stamp(cell)[1].strip("0:"))
     return role.startswith("unix") or _mostly(table, index, lambda cell: (plain_number(cell) or 0) % 1)
 
 
-def _one_of(table: Table, stamps: list[int]) -> int:
+def _one_of(table: FileTable, stamps: list[int]) -> int:
     """Of several columns of times, the one that ends the interval, or else the one that states its zone."""
     labels = {index: words(table.labels[index]) for index in stamps}
     for preferred in (
@@ -192,12 +202,17 @@ def _one_of(table: Table, stamps: list[int]) -> int:
     ):
         if len(preferred) == 1:
             return preferred[0]
-    raise FileError(
-        f"it has several columns of times ({table.listing(stamps)}). Choose one with --time-columns."
+    raise UnclearError(
+        Question(
+            "Which of its columns of times is to be used?",
+            "time_columns",
+            tuple(Choice(table.listing([index]), str(index + 1)) for index in stamps),
+            f"Choose one with --time-columns: {table.listing(stamps)}.",
+        )
     )
 
 
-def _time_of_day(table: Table, named: _Named, taken: list[int]) -> TimeColumns:
+def _time_of_day(table: FileTable, named: _Named, taken: list[int]) -> TimeColumns:
     free = {role: [index for index in indices if index not in taken] for role, indices in named.items()}
     first = {role: indices[0] for role, indices in free.items() if indices}
     if "hour" in first and "minute" in first:
@@ -205,11 +220,11 @@ def _time_of_day(table: Table, named: _Named, taken: list[int]) -> TimeColumns:
     for role in ("clock", "hour", "stamp"):
         if role in first:
             return {"clock": first[role]}
-    for beside in (taken[0] + 1, max(taken) + 1):
+    for beside in (taken[0] + 1, max(taken) + 1, max(taken[0] - 1, 0)):
         is_clock = _mostly(table, beside, lambda cell: ":" in cell and parse_clock(cell))
         # Under a name in another language it may be a duration, unless the same date comes again and again.
-        dates = table.sampled(taken[0])
-        is_series = len(set(dates)) <= len(dates) / 4
+        days = table.sampled(taken[0])
+        is_series = len(set(days)) <= len(days) / 4
         if is_clock and (
             not table.labels[beside] or (is_series and not weather_variable(table.labels[beside]))
         ):
@@ -217,12 +232,14 @@ def _time_of_day(table: Table, named: _Named, taken: list[int]) -> TimeColumns:
     return {}
 
 
-def _parts(table: Table, named: _Named) -> TimeColumns:
+def _parts(table: FileTable, named: _Named) -> TimeColumns:
     found: TimeColumns = {role: named[role][0] for role in ("year", "month", "day") if role in named}
     if "month" in found and _mostly(table, found["month"], lambda cell: (plain_number(cell) or 0) > 12):
         others = [index for index in named["month"] if _within(table, index, 1, 12)]
         del found["month"]  # such as a "Period" of 2010.01
         found |= {"month": others[0]} if others else {}
+    if "year" not in found and "day" in found and words(table.labels[found["day"]]) == "days":
+        del found["day"]  # how many a month has
     if "month" not in found:
         months = [index for index in range(len(table.labels)) if _mostly(table, index, month_number)]
         found |= {"month": months[0]} if months else {}
@@ -236,7 +253,7 @@ def _parts(table: Table, named: _Named) -> TimeColumns:
     return found | _time_of_day(table, named, list(found.values()))
 
 
-def _unnamed_parts(table: Table) -> TimeColumns:
+def _unnamed_parts(table: FileTable) -> TimeColumns:
     """Without a header: a year, followed by month, day, hour and minute, or by day of year and HHMM."""
     year = next((index for index in range(3) if _within(table, index, 1900, 2100)), None)
     if year is None or any(table.labels):

@@ -1,7 +1,8 @@
 """From a file's own clock to UTC."""
 
 import re
-from datetime import tzinfo
+from datetime import UTC, tzinfo
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,21 @@ from numpy.typing import NDArray
 
 from pyranometer.errors import PyranometerError
 from pyranometer.files.notes import FileError, Notes
+from pyranometer.files.options import ReadOptions
+from pyranometer.files.questions import Question, choices_of
 from pyranometer.files.stamps.reading import Stamps
 from pyranometer.files.tables.cells import ZONE_HOURS
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.table import FileTable
 from pyranometer.times import parse_zone, utc_datetime
 
+WHICH_ZONE = Question(
+    "Which time zone was the logger's clock set to? No time zone was recognised in the file.",
+    "timezone",
+    choices_of(["UTC", *(f"{hours:+03d}:00" for hours in (1, 2, 3, -3, -5))]),
+    "Add --timezone with an offset such as +01:00 for a clock that is never changed, "
+    "or a name such as Europe/Berlin for one that follows summer time.",
+    takes_other=True,
+)
 _YEAR_S = 31_556_952
 _AMERICAN_CENTRAL = "CST"  # also China's and Cuba's, so the user's word comes first
 _OFFSET = re.compile(r"(?<![A-Za-z])(?:UTC|GMT)(?![A-Za-z])(?: ?[-+−] ?\d\d?(?::?\d\d)?)?", re.IGNORECASE)
@@ -26,25 +37,71 @@ _OF_THE_EXPORT = re.compile(
 )
 
 
+class UtcTimes(NamedTuple):
+    unix_s: NDArray[np.int64]
+    is_zone_final: bool  # the file states it in a way that --timezone does not override
+    is_zone_assumed: bool = False  # nothing gives it, and the times were left as they are
+
+
 def to_utc(
-    stamps: Stamps, table: Table, labels: list[str], given: str | None, default: str | None, notes: Notes
-) -> NDArray[np.int64]:
-    """Unix seconds. `labels` head the columns of times, `given` is --timezone and `default` the station's."""
+    stamps: Stamps,
+    table: FileTable,
+    labels: list[str],
+    options: ReadOptions,
+    default: str | None,
+    notes: Notes,
+) -> UtcTimes:
+    """`labels` head the columns of times, and `default` is the station's zone.
+
+    What a time or its header states is final, since one --timezone may serve several files.
+    """
     unix_s = stamps.clock_s.astype("int64")
+    if forced := options.force_timezone:
+        notes.used("force_timezone")
+        notes.passed_over("timezone", "--force-timezone overrides it")
+        notes.understood.append(f"Time zone: {forced}, from --force-timezone")
+        return UtcTimes(_localise(unix_s, parse_zone(forced), notes), True)
     unzoned = np.isnan(stamps.utc_offsets_s)
     if unzoned.all():
-        return _localise(unix_s, _zone(table, labels, given, default, notes), notes)
-    if unzoned.any():
-        unix_s[unzoned] = _localise(unix_s[unzoned], _zone(table, labels, given, default, notes), notes)
-    else:
-        notes.understood.append("Time zone: stated with each time")
+        zone = _zone(table, labels, options.timezone, default, notes)
+        return UtcTimes(_localise(unix_s, zone or UTC, notes), bool(final_zone(table, labels)), zone is None)
     np.subtract(unix_s, stamps.utc_offsets_s, out=unix_s, where=~unzoned, casting="unsafe")
-    return unix_s
+    if unzoned.any():
+        zone = _zone(table, labels, options.timezone, default, notes)
+        unix_s[unzoned] = _localise(unix_s[unzoned], zone or UTC, notes)
+        return UtcTimes(unix_s, False, zone is None)
+    notes.understood.append("Time zone: stated with each time")
+    if options.timezone:
+        rows = slice(None, None, len(unix_s) // 1000 + 1)
+        if (offsets_s(unix_s[rows], options.timezone) == stamps.utc_offsets_s[rows]).all():
+            notes.used("timezone")
+        notes.passed_over("timezone", f"its times state their own zone. {_force(options.timezone)}")
+    return UtcTimes(unix_s, True)
 
 
-def _zone(table: Table, labels: list[str], given: str | None, default: str | None, notes: Notes) -> tzinfo:
-    """A header's word is final, as one --timezone may serve several files. It overrides a format's."""
-    declared = None if table.stated.zone else _declared_zone(labels, table.titles)
+def offsets_s(unix_s: NDArray, zone: str) -> NDArray[np.int64]:
+    """How far the zone's clocks are ahead of UTC at each instant."""
+    times = pd.to_datetime(unix_s, unit="s", utc=True)
+    return times.tz_convert(parse_zone(zone)).tz_localize(None).as_unit("s").asi8 - times.as_unit("s").asi8
+
+
+def final_zone(table: FileTable, labels: list[str]) -> str | None:
+    """The zone that a header declares, or that the format never departs from."""
+    if table.stated.zone:
+        return table.stated.zone if table.stated.is_zone_final else None
+    zones = [_zone_in(label) or _zone_in(label.upper()) for label in labels]
+    zones += [_zone_in(title) for title in table.titles if _DECLARES_ZONE.search(title)]
+    return next(filter(None, zones), None)
+
+
+def _force(zone: str) -> str:
+    return f"If that is wrong, give --force-timezone {zone}"
+
+
+def _zone(
+    table: FileTable, labels: list[str], given: str | None, default: str | None, notes: Notes
+) -> tzinfo | None:
+    declared = final_zone(table, labels)
     implied = table.stated.zone or _mentioned_zone(table.titles)
     central = "-06:00" if any(_AMERICAN_CENTRAL in label.split() for label in labels) else None
     choices = (
@@ -56,26 +113,18 @@ def _zone(table: Table, labels: list[str], given: str | None, default: str | Non
     )
     name, origin = next(((name, origin) for name, origin in choices if name), (None, None))
     if name is None:
-        raise FileError(
-            "no time zone was recognised in it. Add --timezone with the logger's setting: "
-            "an offset such as +01:00 for a clock that is never changed, "
-            "or a name such as Europe/Berlin for one that follows summer time."
-        )
+        return None
     notes.understood.append(f"Time zone: {name}, from {origin}")
-    if given and declared and parse_zone(given) != parse_zone(declared):
-        notes.warnings.append(f"Its header gives the zone as {declared}, so --timezone was not used for it.")
-    elif given and implied and not declared and parse_zone(given) != parse_zone(implied):
-        notes.warnings.append(
-            f"Its times are in {implied} by its own account, but were read in {given}. "
-            "Leave out --timezone unless they have been changed since."
-        )
+    if given and parse_zone(given) != parse_zone(name):
+        notes.passed_over("timezone", f"the file gives the zone as {name}. {_force(given)}")
+    elif given:
+        notes.used("timezone")
+        if implied and not declared and parse_zone(given) != parse_zone(implied):
+            notes.warnings.append(
+                f"Its times are in {implied} by its own account, but were read in {given}. "
+                "Leave out --timezone unless they have been changed since."
+            )
     return parse_zone(name)
-
-
-def _declared_zone(labels: list[str], titles: list[str]) -> str | None:
-    zones = [_zone_in(label) or _zone_in(label.upper()) for label in labels]
-    zones += [_zone_in(title) for title in titles if _DECLARES_ZONE.search(title)]
-    return next(filter(None, zones), None)
 
 
 def _mentioned_zone(titles: list[str]) -> str | None:

@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 
 from pyranometer.files.notes import Notes
 from pyranometer.files.tables.cells import Row
-from pyranometer.files.tables.columns import Cells, Columns, Numbers, Written
-from pyranometer.files.tables.joining import joined
-from pyranometer.files.tables.table import Table
-from pyranometer.files.tables.text import split_line, split_lines
+from pyranometer.files.tables.columns import Columns, NumberColumn, TextColumn, Written, joined
+from pyranometer.files.tables.sources import split_line, split_lines
+from pyranometer.files.tables.table import FileTable
 from pyranometer.files.tables.uneven_rows import RowFitter, looks_cut
 
 _BATCH_ROWS = 20_000
@@ -29,7 +28,7 @@ class Wanted:
     texts: Collection[int] = ()
     numbers: Collection[int] = ()
     stamp: int | None = None  # the one of `texts` that `part_stamps` parts into dates and times of day
-    part_stamps: Callable[[Written], tuple[Cells, Cells]] | None = None
+    part_stamps: Callable[[Written], tuple[TextColumn, TextColumn]] | None = None
 
     @property
     def indices(self) -> list[int]:
@@ -44,7 +43,7 @@ class _Batch:
 
 
 def load(
-    table: Table, wanted: Wanted, notes: Notes, may_pad: Callable[[list[str]], bool] | None = None
+    table: FileTable, wanted: Wanted, notes: Notes, may_pad: Callable[[list[str]], bool] | None = None
 ) -> Columns:
     """The wanted columns of every row whose cells can be told apart. `may_pad` vouches for a short row."""
     fitter = RowFitter(table, may_pad)
@@ -61,11 +60,11 @@ def load(
     if table.source.ends_abruptly and tail and looks_cut(table, last_rows, wanted.indices):
         cut_line = tail[-1][0]
         notes.dropped(1, f"(the last, line {cut_line}, is cut short)", warn=True)
-    dropped = fitter.doubtful_lines(len(columns.lines), cut_line, notes) + ([cut_line] if cut_line else [])
+    dropped = fitter.ambiguous_lines(len(columns.lines), cut_line, notes) + ([cut_line] if cut_line else [])
     return columns.keep(~np.isin(columns.lines, dropped)) if dropped else columns
 
 
-def _batches(table: Table, fitter: RowFitter, indices: list[int]) -> Iterator[_Batch]:
+def _batches(table: FileTable, fitter: RowFitter, indices: list[int]) -> Iterator[_Batch]:
     source = table.source
     if source.blocks is None or source.delimiter == " ":
         rows = table.rows()
@@ -91,7 +90,7 @@ def _batch(rows: list[Row], fitter: RowFitter, indices: list[int]) -> _Batch:
     return _Batch(lines, {index: [cells[index] for cells in fitted] for index in indices}, rows[-_TAIL_ROWS:])
 
 
-def _parsed_by_pandas(block: str, first_line: int, table: Table, indices: list[int]) -> _Batch | None:
+def _parsed_by_pandas(block: str, first_line: int, table: FileTable, indices: list[int]) -> _Batch | None:
     """None unless every line has just the table's cells, since pandas would pad a short one in silence."""
     delimiter, data = table.source.delimiter, block.encode(errors="replace") + b"\n"
     lengths = _regular_lines(data, delimiter, len(table.labels))
@@ -141,11 +140,11 @@ def _regular_lines(data: bytes, delimiter: str, width: int) -> NDArray[np.intp] 
 
 def _packed(batch: _Batch, wanted: Wanted) -> Columns:
     columns = Columns(
-        batch.lines, numbers={index: Numbers.of(batch.cells[index]) for index in wanted.numbers}
+        batch.lines, numbers={index: NumberColumn.of(batch.cells[index]) for index in wanted.numbers}
     )
     for index in wanted.texts:
         if index == wanted.stamp and wanted.part_stamps:
             columns.texts[index], columns.clocks[index] = wanted.part_stamps(batch.cells[index])
         else:
-            columns.texts[index] = Cells.of(batch.cells[index])
+            columns.texts[index] = TextColumn.of(batch.cells[index])
     return columns

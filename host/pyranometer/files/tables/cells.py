@@ -7,37 +7,20 @@ from functools import lru_cache
 
 Row = tuple[int, list[str]]  # its line number, and its cells
 
-_MISSING_WORDS = {
-    "na",
-    "n/a",
-    "n.a.",
-    "nan",
-    "nat",
-    "null",
-    "none",
-    "nil",
-    "missing",
-    "m",
-    "x",
-    "xx",
-    "nd",
-    "n.d.",
-    "inf",
-    "-inf",
-}
+_MISSING_WORDS = re.compile(r"na|n/a|n\.a\.|nan|nat|null|none|nil|missing|m|x|xx|nd|n\.d\.|-?inf")
 _MONTH_NAMES = (
     "january januar janvier enero janeiro januari gennaio jan janv ene",
     "february februar fevrier febrero fevereiro februari febbraio feb fev fevr febr",
     "march marz maerz mars marzo marco maart mar mrz mrt",
     "april avril abril aprile apr avr abr",
-    "may mai mayo maio mei maggio",
+    "may mai mayo maio mei maggio maj",
     "june juni juin junio junho giugno jun",
     "july juli juillet julio julho luglio jul juil",
     "august aout agosto augustus aug ago aou",
     "september septembre septiembre setembro settembre sep sept set",
     "october oktober octobre octubre outubro ottobre oct okt out",
     "november novembre noviembre novembro nov",
-    "december dezember decembre diciembre dezembro dicembre dec dez dic",
+    "december dezember decembre diciembre dezembro dicembre desember dec dez dic des",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
 # Only abbreviations that mean one thing.
@@ -50,6 +33,7 @@ FLAGS = "*#$!?^~&@†‡"  # after a number they mark it, as estimated or from a
 _DATA = re.compile(rf"[-+(']?[.,]?\d[\d.,:/\-+ 'tze]*[)%]?[{FLAGS}]*")
 _TIME_WORD = "|".join([*MONTHS, *ZONE_HOURS, WEEKDAY, r"[ap]\.?m", "utc", "gmt", "h"])
 _TIME_WORDS = re.compile(rf"(?<![a-z])(?:{_TIME_WORD})(?![a-z])\.?,?|(?<=\d)(?:st|nd|rd|th)")
+YEAR_M_MONTH = re.compile(r"(\d{4})[ -]?m(\d\d?)")  # as statistical offices write a month
 
 
 def fold(text: str) -> str:
@@ -69,7 +53,7 @@ def without_serial_numbers(label: str) -> str:
 
 
 def is_missing(folded: str) -> bool:
-    return folded in _MISSING_WORDS or folded.startswith("#") or not folded.strip("-*/.?_ #$")
+    return bool(_MISSING_WORDS.fullmatch(folded)) or folded.startswith("#") or not folded.strip("-*/.?_ #$")
 
 
 def month_number(text: str) -> int | None:
@@ -86,7 +70,8 @@ def is_data(cell: str) -> bool | None:
         return False
     return (
         folded.rstrip(".") in MONTHS
-        or _DATA.fullmatch(_TIME_WORDS.sub("", folded).strip(" -") or "x") is not None
+        or YEAR_M_MONTH.fullmatch(folded) is not None
+        or _DATA.fullmatch(_TIME_WORDS.sub("", folded).replace("()", "").strip(" -") or "x") is not None
     )
 
 

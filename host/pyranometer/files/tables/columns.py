@@ -1,13 +1,13 @@
 """The loaded columns of a table. They are arrays, as ten years of minutes would not fit as Python's texts."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from pyranometer.files.tables.cells import data_share
 
@@ -18,17 +18,18 @@ Written = Sequence[str] | NDArray[np.object_] | NDArray[np.bytes_]
 
 _EXAMPLES = 1000
 _MAY_BE_THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*")
+_MAX_EXAMPLES = 20_000
 
 
 @dataclass(frozen=True)
-class Cells:
+class TextColumn:
     """A column of text. Each distinct text is kept, and parsed, only once."""
 
     codes: NDArray[np.unsignedinteger]
     texts: NDArray[np.object_]
 
     @classmethod
-    def of(cls, cells: Written) -> "Cells":
+    def of(cls, cells: Written) -> "TextColumn":
         array = as_array(cells)
         codes, texts = _factorized_bytes(array) if array.dtype.kind == "S" else pd.factorize(array)
         return cls(codes.astype(np.min_scalar_type(len(texts))), texts)
@@ -43,36 +44,36 @@ class Cells:
     def where(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
 
-    def changed(self, change: Callable[[str], str]) -> "Cells":
-        distinct = Cells.of([change(text) for text in self.texts])
-        return Cells(distinct.codes[self.codes], distinct.texts)
+    def changed(self, change: Callable[[str], str]) -> "TextColumn":
+        distinct = TextColumn.of([change(text) for text in self.texts])
+        return TextColumn(distinct.codes[self.codes], distinct.texts)
 
-    def keep(self, rows: Rows) -> "Cells":
+    def keep(self, rows: Rows) -> "TextColumn":
         codes, used = pd.factorize(self.codes[rows])
-        return Cells(codes.astype(self.codes.dtype), self.texts[used])
+        return TextColumn(codes.astype(self.codes.dtype), self.texts[used])
 
-    def carried_down(self) -> "Cells":
+    def carried_down(self) -> "TextColumn":
         """People write a year, a date or a station once, and leave the cells below it blank."""
         is_filled = self.where(str.strip)
         return self if is_filled.all() else self.keep(last_true(is_filled))
 
 
 @dataclass(frozen=True)
-class Numbers:
+class NumberColumn:
     """A column of numbers, before its decimal sign is known."""
 
     plain: NDArray[np.float64]  # as Python reads the cell, or NaN
-    odd: Cells  # the text of each cell that is not plain, else ""
+    odd: TextColumn  # the text of each cell that is not plain, else ""
     may_be_thousands: NDArray[np.bool_]  # as 1.023 may
     examples: list[str]  # of the plain cells
 
     @classmethod
-    def of(cls, cells: Written) -> "Numbers":
+    def of(cls, cells: Written) -> "NumberColumn":
         texts = as_array(cells)
         values = _floats(texts)
         is_plain = np.isfinite(values)
         values[~is_plain] = np.nan
-        odd = Cells.of(["", *decoded(texts[~is_plain])])
+        odd = TextColumn.of(["", *decoded(texts[~is_plain])])
         codes = np.zeros(len(texts), dtype=odd.codes.dtype)
         codes[~is_plain] = odd.codes[1:]
         plain = texts[is_plain]
@@ -81,14 +82,14 @@ class Numbers:
         if has_decimal_points:
             may_be_thousands = np.zeros(len(texts), dtype=bool)
         else:
-            may_be_thousands = Cells.of(texts).where(_MAY_BE_THOUSANDS.fullmatch)
-        return cls(values, Cells(codes, odd.texts), may_be_thousands, examples)
+            may_be_thousands = TextColumn.of(texts).where(_MAY_BE_THOUSANDS.fullmatch)
+        return cls(values, TextColumn(codes, odd.texts), may_be_thousands, examples)
 
     def __getitem__(self, row: int) -> str:
         return self.odd[row] if np.isnan(self.plain[row]) else f"{self.plain[row]:.15g}"
 
-    def keep(self, rows: Rows) -> "Numbers":
-        return Numbers(self.plain[rows], self.odd.keep(rows), self.may_be_thousands[rows], self.examples)
+    def keep(self, rows: Rows) -> "NumberColumn":
+        return NumberColumn(self.plain[rows], self.odd.keep(rows), self.may_be_thousands[rows], self.examples)
 
 
 @dataclass(frozen=True)
@@ -96,9 +97,11 @@ class Columns:
     """Some columns of a table, by their indices, with each row's line number."""
 
     lines: NDArray[np.int32]
-    texts: dict[int, Cells] = field(default_factory=dict)
-    numbers: dict[int, Numbers] = field(default_factory=dict)
-    clocks: dict[int, Cells] = field(default_factory=dict)  # the times of day, parted from dates in `texts`
+    texts: dict[int, TextColumn] = field(default_factory=dict)
+    numbers: dict[int, NumberColumn] = field(default_factory=dict)
+    clocks: dict[int, TextColumn] = field(
+        default_factory=dict
+    )  # the times of day, parted from dates in `texts`
 
     def keep(self, rows: Rows) -> "Columns":
         return Columns(
@@ -155,7 +158,7 @@ def _floats(texts: NDArray) -> NDArray[np.float64]:
     if texts.dtype.kind == "S" and b"_" not in texts.tobytes():  # Python would read 1_000
         with suppress(ValueError), np.errstate(over="ignore"):
             return np.where(texts == b"", b"nan", texts).astype(float)
-    return Cells.of(texts).each(_float)
+    return TextColumn.of(texts).each(_float)
 
 
 def _float(text: str) -> float:
@@ -163,3 +166,72 @@ def _float(text: str) -> float:
         return np.nan if "_" in text else float(text)
     except ValueError:
         return np.nan
+
+
+class _GrowingArray:
+    def __init__(self, dtype: DTypeLike) -> None:
+        self._dtype = dtype
+        self._buffer = bytearray()
+
+    def add(self, piece: NDArray) -> None:
+        self._buffer += piece.astype(self._dtype, copy=False).tobytes()
+
+    def whole(self) -> NDArray:
+        return np.frombuffer(self._buffer, self._dtype)
+
+
+class _GrowingTexts:
+    def __init__(self) -> None:
+        self._codes = _GrowingArray(np.uint32)
+        self._known: dict[str, int] = {}
+
+    def add(self, piece: TextColumn) -> None:
+        codes = [self._known.setdefault(text, len(self._known)) for text in piece.texts]
+        self._codes.add(np.array(codes, dtype=np.uint32)[piece.codes])
+
+    def whole(self) -> TextColumn:
+        codes = self._codes.whole().astype(np.min_scalar_type(len(self._known)))
+        return TextColumn(codes, np.array(list(self._known), dtype=object))
+
+
+class _GrowingNumbers:
+    def __init__(self) -> None:
+        self._plain, self._odd, self._may_be_thousands = (
+            _GrowingArray(float),
+            _GrowingTexts(),
+            _GrowingArray(bool),
+        )
+        self._examples: list[str] = []
+
+    def add(self, piece: NumberColumn) -> None:
+        self._plain.add(piece.plain)
+        self._odd.add(piece.odd)
+        self._may_be_thousands.add(piece.may_be_thousands)
+        self._examples += piece.examples[: _MAX_EXAMPLES - len(self._examples)]
+
+    def whole(self) -> NumberColumn:
+        return NumberColumn(
+            self._plain.whole(), self._odd.whole(), self._may_be_thousands.whole(), self._examples
+        )
+
+
+def joined(pieces: Iterable[Columns]) -> Columns:
+    """The rows of all the pieces, which have the same columns."""
+    lines = _GrowingArray(np.int32)
+    texts: dict[int, _GrowingTexts] = {}
+    numbers: dict[int, _GrowingNumbers] = {}
+    clocks: dict[int, _GrowingTexts] = {}
+    for piece in pieces:
+        lines.add(piece.lines)
+        for index, cells in piece.texts.items():
+            texts.setdefault(index, _GrowingTexts()).add(cells)
+        for index, values in piece.numbers.items():
+            numbers.setdefault(index, _GrowingNumbers()).add(values)
+        for index, cells in piece.clocks.items():
+            clocks.setdefault(index, _GrowingTexts()).add(cells)
+    return Columns(
+        lines.whole(),
+        {index: column.whole() for index, column in texts.items()},
+        {index: column.whole() for index, column in numbers.items()},
+        {index: column.whole() for index, column in clocks.items()},
+    )

@@ -7,22 +7,28 @@ from numpy.typing import NDArray
 
 from pyranometer.files.notes import FileError, Notes
 from pyranometer.files.options import ReadOptions
-from pyranometer.files.statement import Column
+from pyranometer.files.questions import Choice, Question
+from pyranometer.files.statement import ValueColumn
 from pyranometer.files.tables.cells import FLAGS, fold, is_missing
 from pyranometer.files.tables.columns import Columns
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.table import FileTable
 from pyranometer.files.units import Unit, unit_in
 
 _MISSING_CODES = (-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -9999.99, -99999, -99999.9)
 _NUMBER = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?) ?(.*)")
 _HOURS_MINUTES = re.compile(r"(\d{1,4})[:h]([0-5]\d)(?::([0-5]\d))?")
 _GROUPED = {sign: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{sign}\d{{3}})+") for sign in ".,"}
-_MOST_UNREADABLE = 0.02
+_MAX_UNREADABLE = 0.02
 _LARGEST = 1e15  # above it are only fillers, such as NetCDF's 9.97e36
 
 
 def read_column(
-    table: Table, columns: Columns, column: Column, options: ReadOptions, notes: Notes, unit: Unit | None
+    table: FileTable,
+    columns: Columns,
+    column: ValueColumn,
+    options: ReadOptions,
+    notes: Notes,
+    unit: Unit | None,
 ) -> NDArray[np.float64]:
     """A variable's numbers in the file's unit, and NaN where they are missing."""
     values = read_numbers(table, columns, column.index, options, notes, unit)
@@ -33,12 +39,17 @@ def read_column(
 
 
 def read_numbers(
-    table: Table, columns: Columns, index: int, options: ReadOptions, notes: Notes, unit: Unit | None = None
+    table: FileTable,
+    columns: Columns,
+    index: int,
+    options: ReadOptions,
+    notes: Notes,
+    unit: Unit | None = None,
 ) -> NDArray[np.float64]:
     """NaN where a value is missing. A cell may repeat the column's `unit`, and hours may be h:mm."""
     cells = columns.numbers[index]
     bare = {text: _tidy(text, unit) for text in cells.odd.texts}
-    decimal = _decimal_sign(cells.examples + list(filter(None, bare.values())), table, index, options)
+    decimal = _decimal_sign(cells.examples + list(filter(None, bare.values())), table, index, options, notes)
     parsed = {text: _parse(number, decimal) if number else np.nan for text, number in bare.items()}
     values = cells.odd.each(parsed.get)
     np.copyto(values, cells.plain, where=np.isfinite(cells.plain))
@@ -96,37 +107,49 @@ def _proven_sign(texts: list[str]) -> str | None:
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
-def _decimal_sign(texts: list[str], table: Table, index: int, options: ReadOptions) -> str:
+def _decimal_sign(texts: list[str], table: FileTable, index: int, options: ReadOptions, notes: Notes) -> str:
+    proven = _proven_sign(texts)
     if options.decimal:
-        return "," if options.decimal == "comma" else "."
-    if proven := _proven_sign(texts):
+        given = "," if options.decimal == "comma" else "."
+        if proven in (None, given) or any(_GROUPED[proven or given].fullmatch(text) for text in texts):
+            notes.used("decimal")
+        return given
+    if proven:
         return proven
-    doubtful = [text for text in texts if "," in text or "." in text]
+    ambiguous = [text for text in texts if "," in text or "." in text]
     others = [
         cell.strip() for row in table.sample for cell in row if re.fullmatch(r"\s*-?\d+[.,]\d+\s*", cell)
     ]
-    if not doubtful or (proven := _proven_sign(others)):
+    if not ambiguous or (proven := _proven_sign(others)):
         return proven or "."
     # Only numbers such as 1,234 are left. Beside whole numbers in the hundreds they may be thousands.
     has_hundreds = any(re.fullmatch(r"\d{3}", text) for text in texts)
     delimiter = table.source.delimiter
-    if "." in doubtful[0] and delimiter != ";" and not (has_hundreds and delimiter not in ("", ",")):
+    if "." in ambiguous[0] and delimiter != ";" and not (has_hundreds and delimiter not in ("", ",")):
         return "."
-    if "," in doubtful[0] and delimiter == ";" and not has_hundreds:
+    if "," in ambiguous[0] and delimiter == ";" and not has_hundreds:
         return ","
-    raise FileError(
-        f"in {table.name(index)}, {doubtful[0]} may have a decimal sign or a thousands separator. "
-        "Add --decimal point or --decimal comma."
+    notes.questions.append(
+        Question(
+            f"Which is the decimal sign? In {table.name(index)}, {ambiguous[0]} could be read either way.",
+            "decimal",
+            (
+                Choice("A point: 1.5 is one and a half", "point"),
+                Choice("A comma: 1,5 is one and a half", "comma"),
+            ),
+            "Add --decimal point or --decimal comma.",
+        )
     )
+    return "."
 
 
-def _report(rows: NDArray, table: Table, columns: Columns, index: int, notes: Notes) -> None:
+def _report(rows: NDArray, table: FileTable, columns: Columns, index: int, notes: Notes) -> None:
     if len(rows):
         example = (
             f"line {columns.lines[rows[0]]}: {columns.cell(index, rows[0])[:40]!r} "
             f"in {table.name(index)} is not a number"
         )
-        if len(rows) > max(_MOST_UNREADABLE * len(columns.lines), 1):
+        if len(rows) > max(_MAX_UNREADABLE * len(columns.lines), 1):
             raise FileError(
                 f"{example}, nor are {len(rows) - 1} more. Mend them, or choose another column with --column."
             )

@@ -3,21 +3,24 @@
 import codecs
 import gzip
 import io
+import json
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Literal, NamedTuple
+from typing import IO, Any, Literal, NamedTuple
 
 from pyranometer.files.notes import FileError
 
 LARGEST_BYTES = 1 << 30  # unpacked; ten years of minutes with a dozen columns take half of it
-MOST_ROWS = 12_000_000
+MAX_ROWS = 12_000_000
 LONGEST_LINE = 100_000
 
 _HEAD_BYTES = 1 << 20
 _BLOCK_CHARACTERS = 1 << 20
+_XLS = b"\xd0\xcf\x11\xe0"
+_LARGEST_JSON_BYTES = 1 << 26  # it is parsed whole, in many times its size
 _ZIP = b"PK\x03\x04"
 _QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*)"[,;]*$', re.MULTILINE)
 _MARKS = (
@@ -28,7 +31,6 @@ _MARKS = (
 )
 _SAVE_AS = "Save the table as CSV or .xlsx."
 _NOT_TABLES = {
-    b"\xd0\xcf\x11\xe0": f"it is an old .xls workbook, or one with a password. {_SAVE_AS}",
     b"\x89HDF": "it is NetCDF or HDF, which is not read. Download it as CSV.",
     b"CDF\x01": "it is NetCDF, which is not read. Download it as CSV.",
     b"CDF\x02": "it is NetCDF, which is not read. Download it as CSV.",
@@ -36,13 +38,13 @@ _NOT_TABLES = {
 
 
 class Container(NamedTuple):
-    kind: Literal["text", "xlsx", "parquet"]
+    kind: Literal["text", "json", "parquet"]
     ends_abruptly: bool = False  # its last line has no line end
 
 
 def too_large() -> FileError:
     return FileError(
-        f"it is over the limit of {LARGEST_BYTES >> 30} GiB unpacked, or {MOST_ROWS:,} rows. "
+        f"it is over the limit of {LARGEST_BYTES >> 30} GiB unpacked, or {MAX_ROWS:,} rows. "
         "Split it into years."
     )
 
@@ -51,24 +53,42 @@ def too_wide() -> FileError:
     return FileError(f"it has a line of over {LONGEST_LINE:,} characters, so it is no table. {_SAVE_AS}")
 
 
-def inspect(path: Path) -> Container:
-    """What kind of file it is. One that is too large is refused before any of it is kept in memory."""
+def workbook_kind(path: Path) -> Literal["xls", "xlsx"] | None:
+    """None for any other file. One that is too large is refused before any of it is kept in memory."""
     if path.is_dir():
         raise FileError("it is a folder. Name a file in it.")
     magic = _magic(path)
-    if magic in _NOT_TABLES:
-        raise FileError(_NOT_TABLES[magic])
     if path.stat().st_size > LARGEST_BYTES:
         raise too_large()
-    if magic == _ZIP:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > LARGEST_BYTES:
-                raise too_large()
-            if "xl/workbook.xml" in archive.namelist():
-                return Container("xlsx")
+    if magic != _ZIP:
+        return "xls" if magic == _XLS else None
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > LARGEST_BYTES:
+            raise too_large()
+        return "xlsx" if "xl/workbook.xml" in archive.namelist() else None
+
+
+def inspect(path: Path, encoding: str | None) -> Container:
+    """What kind of file it is, where it is no workbook."""
+    magic = _magic(path)
+    if magic in _NOT_TABLES:
+        raise FileError(_NOT_TABLES[magic])
     if magic == b"PAR1":
         return Container("parquet")
-    return Container("text", _last_byte(path) not in (b"\n", b"\r"))
+    ends_abruptly = _last_byte(path) not in (b"\n", b"\r")
+    with _open_text(path, encoding) as text:
+        return Container("json" if re.match(r'\s*\[?\s*\{\s*"', text.read(2000)) else "text", ends_abruptly)
+
+
+def parsed_json(path: Path, encoding: str | None) -> Any:
+    with _open_text(path, encoding) as text:
+        content = text.read(_LARGEST_JSON_BYTES)
+    try:
+        return json.loads(content)
+    except (ValueError, RecursionError):
+        raise FileError(
+            f"it is JSON that is damaged, or over {_LARGEST_JSON_BYTES >> 20} MiB. Download it as CSV."
+        ) from None
 
 
 def text_lines(path: Path, encoding: str | None) -> Iterator[str]:
@@ -110,13 +130,13 @@ def _unquoted(lines: str) -> str:
     return _QUOTED_LINE.sub(lambda match: match[1].replace('""', '"'), lines)
 
 
-def packed_beside(path: Path, prefix: str) -> str | None:
+def packed_beside(path: Path, prefixes: tuple[str, ...]) -> str | None:
     """The start of a text that is in the same zip archive as the table, and whose name begins so."""
     if _magic(path) != _ZIP:
         return None
     with zipfile.ZipFile(path) as archive:
         for name in archive.namelist():
-            if name.startswith(prefix) and name.endswith(".txt"):
+            if name.startswith(prefixes) and name.endswith(".txt"):
                 with _open_member(archive, name) as member:
                     return member.read(_HEAD_BYTES).decode("cp1252", errors="replace")
     return None
@@ -178,7 +198,7 @@ def _last_byte(path: Path) -> bytes:
             size += len(piece)
             line_feeds += piece.count(b"\n")
             returns += piece.count(b"\r")
-            if size > LARGEST_BYTES or max(line_feeds, returns) > MOST_ROWS:
+            if size > LARGEST_BYTES or max(line_feeds, returns) > MAX_ROWS:
                 raise too_large()
             last = piece.rstrip(b"\0\x1a")[-1:] or last
     return last
@@ -197,8 +217,6 @@ def _detect_encoding(head: bytes) -> str:
     ):
         if high_bytes.count(0) > 0.8 * len(high_bytes) and low_bytes.count(0) < 0.1 * len(low_bytes):
             return encoding
-    if re.match(rb'\s*\[?\s*\{\s*"', start):
-        raise FileError("it is JSON, which is not read. Download it as CSV.")
     controls = sum(byte < 9 or 13 < byte < 26 for byte in start.rstrip(b"\0") or start)
     if controls > 0.02 * len(start) or head.startswith(b"%PDF"):
         raise FileError(f"it is a binary file, not a table. {_SAVE_AS}")

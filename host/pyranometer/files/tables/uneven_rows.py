@@ -7,13 +7,13 @@ from functools import cache
 
 from pyranometer.files.notes import FileError, Notes
 from pyranometer.files.tables.cells import FLAGS, Row, data_share, is_data
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.table import FileTable
 
-_MOST_MODEL_ROWS = 3000
+_MAX_MODEL_ROWS = 3000
 
 
 @dataclass(frozen=True)
-class _Habit:
+class _ColumnRange:
     """What a column holds in whole rows."""
 
     kinds: set[bool | None]  # as `is_data` gives them
@@ -21,7 +21,7 @@ class _Habit:
     high: float
 
     @classmethod
-    def of(cls, cells: list[str]) -> "_Habit":
+    def of(cls, cells: list[str]) -> "_ColumnRange":
         numbers = [number for cell in cells if (number := _number(cell)) is not None]
         low, high = min(numbers, default=float("inf")), max(numbers, default=float("-inf"))
         margin = max(high - low, abs(high) / 10) if numbers else 0
@@ -35,7 +35,7 @@ class _Habit:
 class RowFitter:
     """Brings rows to the table's width, and says at the end which of the padded ones cannot be trusted."""
 
-    def __init__(self, table: Table, may_pad: Callable[[list[str]], bool] | None) -> None:
+    def __init__(self, table: FileTable, may_pad: Callable[[list[str]], bool] | None) -> None:
         self.width = len(table.labels)
         self._table = table
         self._may_pad = may_pad
@@ -47,7 +47,7 @@ class RowFitter:
 
     def learn_from(self, rows: list[Row]) -> None:
         longest = len(self._whole[0]) if self._whole else 0
-        has_room = len(self._whole) < _MOST_MODEL_ROWS
+        has_room = len(self._whole) < _MAX_MODEL_ROWS
         for at, (_, cells) in enumerate(rows):
             length = min(len(cells), self.width)
             is_due = has_room and length == longest and at % (len(rows) // 500 + 1) == 0
@@ -71,13 +71,13 @@ class RowFitter:
             self._short.append((line, len(cells), cells[-1]))
         return cells + [""] * (self.width - len(cells))
 
-    def doubtful_lines(self, rows: int, told_of: int | None, notes: Notes) -> list[int]:
+    def ambiguous_lines(self, rows: int, cut_line: int | None, notes: Notes) -> list[int]:
         """The short rows whose missing cells need not be their last."""
         if not self._short:
             return []
         lacks_the_last = self._judge()
         lines = [line for line, length, last in self._short if not lacks_the_last(length, last)]
-        lines = [line for line in lines if line != told_of]
+        lines = [line for line in lines if line != cut_line]
         longest = len(self._whole[0]) if self._whole else self.width
         if not lines and any(self._table.labels[longest:]):
             notes.warnings.append(
@@ -101,7 +101,7 @@ class RowFitter:
 
     def _judge(self) -> Callable[[int, str], bool]:
         """A test of a short row, from its length and its last cell."""
-        habits = [_Habit.of(list(cells)) for cells in zip(*self._whole, strict=True)]
+        ranges = [_ColumnRange.of(list(cells)) for cells in zip(*self._whole, strict=True)]
         is_spaced = self._table.source.delimiter == " "
 
         @cache
@@ -109,20 +109,18 @@ class RowFitter:
             return sum(not data_share(cells[length:]) for cells in self._whole) >= len(self._whole) / 4
 
         def lacks_the_last(length: int, last: str) -> bool:
-            if length >= len(habits):
+            if length >= len(ranges):
                 return not is_spaced  # no row is longer; but spaces hide an empty column anywhere
-            is_in_place = is_data(last) or (last.strip() and habits[length - 1].allows(last))
+            is_in_place = is_data(last) or (last.strip() and ranges[length - 1].allows(last))
             if is_in_place and is_often_empty_after(length):
                 return True
             # Had any other cell gone, the row's last would belong to a later column.
-            return habits[length - 1].allows(last) and not any(
-                habit.allows(last) for habit in habits[length:]
-            )
+            return ranges[length - 1].allows(last) and not any(each.allows(last) for each in ranges[length:])
 
         return lacks_the_last
 
 
-def looks_cut(table: Table, last_rows: list[list[str]], used: Collection[int]) -> bool:
+def looks_cut(table: FileTable, last_rows: list[list[str]], used: Collection[int]) -> bool:
     """Many good files lack the last line end, so the last row itself must look broken off."""
     *before, last = last_rows
     if len(last) < len(table.labels) and len(set(map(len, before))) == 1 and len(last) < len(before[0]):

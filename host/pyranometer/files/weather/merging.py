@@ -6,9 +6,10 @@ import pandas as pd
 
 from pyranometer.contents import FAR_KM, Site, Weather
 from pyranometer.errors import PyranometerError
-from pyranometer.solar.completeness import why_provisional
+from pyranometer.solar.completeness import DOUBTFUL, why_provisional
 
 _WHICH_PREVAILS = "The file that was named first, or imported last, prevails."
+_RADIATION = ["ghi_mj_m2"]
 _SUNSHINE = ["sunshine_h", "sunshine_fraction"]  # one quantity in two forms
 
 
@@ -18,22 +19,25 @@ def merge_weather(parts: Sequence[Weather]) -> Weather:
     Days beside months become months. The result is modelled, or its sunshine derived, only if a part that
     is so has given it a value.
     """
-    periods = {part.period for part in parts}
+    periods = {part.period for part in parts if len(part.table)} or {parts[0].period}
     if "long-term" in periods and len(periods) > 1:
         raise PyranometerError(
             "Twelve months without a year cannot be joined to dated records. Give one kind or the other."
         )
-    period = parts[0].period if len(periods) == 1 else "month"
+    period = next(iter(periods)) if len(periods) == 1 else "month"
     warnings = [line for part in parts for line in part.warnings]
     table = pd.DataFrame(index=parts[0].table.index[:0])
     providers, is_derived = [], False
+    supplied = []  # for each part, the months to which it gave radiation
     for part in parts:
-        addition = part.table if part.period == period else _monthly(part.table)
-        warnings += _disagreements(table, addition)
-        addition = _without_known_sunshine(addition, table)
-        if part.modelled_by and _adds(addition, table, ["ghi_mj_m2"]):
+        addition = part.table if part.period == period or part.table.empty else _monthly(part.table)
+        if not table.empty:
+            warnings += _disagreements(table, addition)
+            addition = _without_known_sunshine(addition, table)
+        supplied.append(_added(addition, table, _RADIATION).to_period("M"))
+        if part.modelled_by and len(supplied[-1]):
             providers.append(part.modelled_by)
-        is_derived |= part.sunshine_is_derived and _adds(addition, table, _SUNSHINE)
+        is_derived |= part.sunshine_is_derived and len(_added(addition, table, _SUNSHINE)) > 0
         table = table.combine_first(addition)
     sites = [part.site for part in parts if part.site]
     return Weather(
@@ -45,7 +49,22 @@ def merge_weather(parts: Sequence[Weather]) -> Weather:
         sites[0] if sites else None,
         " and ".join(dict.fromkeys(providers)) or None,
         [line for part in parts for line in part.unused_columns],
+        _grades(parts, supplied),
     )
+
+
+def _grades(parts: Sequence[Weather], supplied: list[pd.PeriodIndex]) -> pd.DataFrame | None:
+    """A part's grade holds for a month unless others gave all its radiation. Of two, `doubtful` prevails."""
+    taken = supplied[0].append(supplied[1:])
+    kept = []
+    for part, own in zip(parts, supplied, strict=True):
+        if part.grades is not None:
+            months = part.grades.index.to_period("M")
+            kept.append(part.grades[months.isin(own) | ~months.isin(taken)])
+    if not kept:
+        return None
+    grades = pd.concat(kept).sort_values("grade", key=lambda grade: grade != DOUBTFUL, kind="stable")
+    return grades[~grades.index.duplicated()].sort_index()
 
 
 def _has(table: pd.DataFrame, columns: list[str], index: pd.Index) -> pd.Series:
@@ -53,8 +72,9 @@ def _has(table: pd.DataFrame, columns: list[str], index: pd.Index) -> pd.Series:
     return table.reindex(index=index, columns=columns).notna().any(axis=1)
 
 
-def _adds(addition: pd.DataFrame, table: pd.DataFrame, columns: list[str]) -> bool:
-    return bool((_has(addition, columns, addition.index) & ~_has(table, columns, addition.index)).any())
+def _added(addition: pd.DataFrame, table: pd.DataFrame, columns: list[str]) -> pd.DatetimeIndex:
+    """The dates on which only the addition has a value in these columns."""
+    return addition.index[_has(addition, columns, addition.index) & ~_has(table, columns, addition.index)]
 
 
 def _without_known_sunshine(addition: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,25 +1,44 @@
-"""The columns of a weather table in our units, whatever they came in."""
+"""The variables of weather: the unit of each column, and its values in our units."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyranometer.files import units
-from pyranometer.files.notes import FileError, Notes
+from pyranometer.contents import Period
+from pyranometer.files import names, radiation, units
+from pyranometer.files.names import KINDS
+from pyranometer.files.notes import FileError, Notes, UnclearError
 from pyranometer.files.options import ReadOptions
-from pyranometer.files.statement import Column
+from pyranometer.files.questions import Choice, Question, choices_of
+from pyranometer.files.reshaping import VALUE_LABEL
+from pyranometer.files.selection import DatedRows
+from pyranometer.files.stamps.steps import Intervals
+from pyranometer.files.statement import ValueColumn
 from pyranometer.files.tables.cells import fold
 from pyranometer.files.tables.columns import Columns
 from pyranometer.files.tables.numbers import read_column
-from pyranometer.files.tables.table import Table
+from pyranometer.files.tables.table import FileTable
+from pyranometer.files.titles import unit_in_titles
 from pyranometer.files.units import BY_NAME, Unit
-from pyranometer.files.weather.grids import VALUE_LABEL
-from pyranometer.files.weather.variables import KINDS, RELATED, base_of, infer_unit, option_for, stated_unit
 from pyranometer.solar.daylight import MJ_M2_PER_W_M2
+from pyranometer.times import DAY_S
 
+VARIABLES = ("sunshine", "ghi", "tmax", "tmin", "rh", "cloud")
+RELATED = {"tmax": "tmin", "tmin": "tmax", "rh_max": "rh_min", "rh_min": "rh_max"}
+
+_TOPICS: dict[str, Callable[[str], object]] = {
+    "sunshine": re.compile(r"sun|sonnensch|ensoleil|heliof").search,
+    "ghi": names.is_about_radiation,
+    "rh": re.compile(r"hum|feuchte|\brh\b").search,
+    "cloud": re.compile(r"cloud|nub|bedeck").search,
+}
+_TEMPERATURE = re.compile(r"temp").search
+_MAX_HUNDREDTHS = 2400  # a day's sunshine above this can only be in seconds
+_MAX_FRACTION = 1.2  # a hygrometer in fog reads a little over 1
 # Our column for a variable in a kind of unit, the factor to it, and what is possible.
 _TARGETS = {
     ("sunshine", units.DURATION): ("sunshine_h", 1.0, 0, 24),
@@ -34,6 +53,142 @@ _TARGETS = {
 }
 
 
+def base_of(variable: str) -> str:
+    """ "rh" for "rh_max" and "rh_min"."""
+    return variable.partition("_")[0]
+
+
+def known_variable(text: str, option: str) -> str:
+    """The variable that an option means."""
+    variable = text if text in KINDS else names.weather_variable(text) or text
+    if variable not in KINDS:
+        raise FileError(
+            f"{option} does not say which variable is meant. Use one of {', '.join(VARIABLES)}, "
+            "as in --column sunshine=SQ."
+        )
+    return variable
+
+
+def option_for(options: ReadOptions, option: str, variable: str, notes: Notes) -> str | None:
+    """A variable's value among the `VARIABLE=VALUE` items of --unit or --scale.
+
+    A bare unit goes to what it can measure. A scale for a maximum serves for its minimum too.
+    """
+    items: dict[str, str] = {}
+    for item in options.values_of(option):
+        name, _, value = item.rpartition("=")
+        if name:
+            items.setdefault(known_variable(name, f"--{option} {item}"), item)
+            continue
+        unit = units.unit_in(value, *(kind for each in KINDS.values() for kind in each))
+        if unit is None or option != "unit":
+            raise FileError(
+                f"--{option} {item} is not clear. Write it as VARIABLE=VALUE, "
+                f"for a variable of {', '.join(VARIABLES)}."
+            )
+        if unit.kind in KINDS[variable] and (unit.kind != units.SHARE or variable == "sunshine"):
+            items.setdefault(variable, item)
+    shared = RELATED.get(variable, "") if option == "scale" else ""
+    found = next((items[name] for name in (variable, base_of(variable), shared) if name in items), None)
+    if found:
+        notes.used(option, found)
+    return found and found.rpartition("=")[2]
+
+
+def _stated_unit(
+    variable: str, column: ValueColumn, table: FileTable, columns: Columns, options: ReadOptions, notes: Notes
+) -> str:
+    """The text that gives a column's unit: an option, its cells, its format, its header or a title."""
+    base, label = base_of(variable), table.labels[column.index]
+    if given := option_for(options, "unit", variable, notes):
+        if units.unit_in(given, *KINDS[base]) is None:
+            raise FileError(
+                f"--unit {given} is no unit of {base}. Choose from {', '.join(units.names_of(*KINDS[base]))}."
+            )
+        is_stated_per_month = units.is_per_month(column.unit) and not re.search(r"/ ?d(ay)?$", given)
+        return f"{given}/month" if is_stated_per_month else given
+    is_the_formats = (table.stated.columns or {}).get(variable) == column
+    if not is_the_formats and (unfit := names.unfit_unit(label, KINDS[base])):
+        raise _which_unit(
+            base, f"{table.name(column.index)} is in {unfit} by its header, which {base} cannot be."
+        )
+    cells = [cell.strip() for cell in columns.numbers[column.index].odd.texts[:200]]
+    if any(cell.endswith("%") for cell in cells):
+        return "%"
+    if base == "sunshine" and any(re.fullmatch(r"\d+:\d\d(:\d\d)?", cell) for cell in cells):
+        return "h"
+    text = fold(column.unit or label)
+    text = text.replace("relative", "") if base == "rh" else text  # which is a unit of sunshine
+    if units.unit_in(text, *KINDS[base]):
+        return text
+    in_titles = unit_in_titles(table.titles, label, KINDS[base], _TOPICS.get(base, _TEMPERATURE))
+    return f"{text} {in_titles}".strip()
+
+
+def _which_unit(variable: str, problem: str) -> UnclearError:
+    known = units.names_of(*KINDS[variable])
+    usual = {"sunshine": "h", "ghi": "MJ/m²", "rh": "%", "cloud": "oktas"}.get(variable, "°C")
+    choices = (*choices_of(known, f"{variable}="), Choice(f"tenths of {usual}", f"{variable}=0.1 {usual}"))
+    advice = (
+        f"Add --unit {variable}=UNIT with one of {', '.join(known)}, "
+        f"and --scale {variable}=0.1 if it is in tenths."
+    )
+    return UnclearError(Question(f"{problem} Which unit is it in?", "unit", choices, advice))
+
+
+def _inferred_unit(
+    variable: str, together: list[NDArray[np.float64]], step_s: int | None, name: str, notes: Notes
+) -> Unit:
+    """Where the size of some related columns leaves one usual unit, that one. The user is always told.
+
+    `step_s` is the length of a row, or None for months.
+    """
+    is_hourly = bool(step_s and step_s < DAY_S)
+    high = max(np.nanquantile(values, 0.95) for values in together)
+    highest = max(np.nanmax(values) for values in together)
+    if variable == "sunshine" and step_s and is_hourly:
+        guess = _sunshine_unit(highest, step_s)
+    elif variable == "sunshine" and step_s and _MAX_HUNDREDTHS < high <= DAY_S:
+        guess = "s"
+    elif variable == "sunshine":
+        guess = "fraction" if highest <= 1 and np.isfinite(together[0]).sum() >= 6 else "h"
+    elif variable == "ghi" and is_hourly:
+        guess = "W/m²" if 20 <= high <= 1500 else ""
+    elif variable == "ghi":
+        # In kWh/m² or mm no day reaches 17, and in W/m² or J/cm² no summer stays under 45.
+        guess = "MJ/m²" if 17 <= high <= 45 else ""
+    elif variable == "rh":
+        guess = "fraction" if high <= _MAX_FRACTION else "%"
+    elif variable == "cloud":
+        guess = _cloud_unit(high, highest)
+    else:
+        guess = "°C" if high < 50 else ""
+    if not guess:
+        raise _which_unit(variable, f"No unit was recognised for {name}.")
+    if guess not in ("h", "°C", "W/m²", "s") and (variable, guess) != ("rh", "%"):
+        notes.warnings.append(
+            f"No unit was recognised for {name}, which is taken as {guess}. "
+            f"If that is wrong, add --unit {variable}=UNIT."
+        )
+    return BY_NAME[guess]
+
+
+def _sunshine_unit(highest: float, step_s: int) -> str:
+    """The one in which the sunniest row has the sun for most of its time, and for no more than all."""
+    fitting = (
+        name for name in ("h", "min", "s") if 0.5 <= highest * BY_NAME[name].factor * 3600 / step_s <= 1.01
+    )
+    return next(fitting, "" if highest else "h")
+
+
+def _cloud_unit(high: float, highest: float) -> str:
+    if highest <= 1:
+        return "fraction"
+    if high <= 9 and highest != 10:
+        return "oktas"
+    return "tenths" if high <= 10 else "%"
+
+
 class Variable(NamedTuple):
     """A column's numbers, scaled, and their unit."""
 
@@ -44,46 +199,69 @@ class Variable(NamedTuple):
 
 
 def read_variables(
-    table: Table, columns: Columns, chosen: dict[str, Column], options: ReadOptions, notes: Notes
+    table: FileTable,
+    rows: DatedRows,
+    chosen: dict[str, ValueColumn],
+    intervals: Intervals | None,
+    period: Period,
+    options: ReadOptions,
+    notes: Notes,
 ) -> dict[str, Variable]:
     """Each chosen column that holds any value. A maximum and its minimum share their unit."""
     texts = {
-        variable: stated_unit(variable, column, table, columns, options)
-        for variable, column in chosen.items()
+        name: _stated_unit(name, each, table, rows.columns, options, notes) for name, each in chosen.items()
     }
-    found = {variable: units.unit_in(text, *KINDS[base_of(variable)]) for variable, text in texts.items()}
-    scales = {
-        variable: _scale(variable, column, texts[variable], table, options)
-        for variable, column in chosen.items()
-    }
+    found = {variable: units.unit_in(text, *KINDS[variable]) for variable, text in texts.items()}
+    scales = {name: _scale(name, each, texts[name], table, options, notes) for name, each in chosen.items()}
     numbers = {}
     for variable, column in chosen.items():
         unit = found[variable] or (BY_NAME["h"] if variable == "sunshine" else None)
-        values = read_column(table, columns, column, options, notes, unit)
+        if variable == "ghi":
+            values = radiation.read_global(
+                table, rows, column, intervals, unit, scales["ghi"] != 1, options, notes
+            )
+        else:
+            values = read_column(table, rows.columns, column, options, notes, unit)
         if variable == "sunshine" and re.search(r"\bhh?\.mm\b", fold(table.labels[column.index])):
             values = values // 1 + (values % 1 * 100).round() / 60
         if not np.isnan(values).all():
             numbers[variable] = values * scales[variable]
+    step_s = int(intervals.steps_s.max()) if intervals else DAY_S if period == "day" else None
     variables = {}
     for variable, values in numbers.items():
-        index, related = chosen[variable].index, RELATED.get(variable, "")
-        name = "the grid" if table.labels[index] == VALUE_LABEL else table.name(index)
+        column, related = chosen[variable], RELATED.get(variable, "")
+        name = (
+            "the column of values"
+            if table.labels[column.index] == VALUE_LABEL
+            else radiation.name_of(table, column)
+        )
         unit = found[variable] or found.get(related)
         if unit is None:
             together = [numbers[each] for each in (variable, related) if each in numbers]
-            unit = found[variable] = infer_unit(base_of(variable), together, name, notes)
+            unit = found[variable] = _inferred_unit(base_of(variable), together, step_s, name, notes)
+        if (
+            variable == "sunshine" and intervals and unit.kind == units.SHARE
+        ):  # of the row, and not of the day
+            notes.understood.append(f"sunshine: {name}, as a share of each row's time")
+            variables[variable] = Variable(
+                values * unit.factor * intervals.steps_s, BY_NAME["s"], name, False
+            )
+            continue
         times = f" × {scales[variable]:g}" if scales[variable] != 1 else ""
         notes.understood.append(f"{variable}: {name}, in {unit.name}{times}")
         variables[variable] = Variable(values, unit, name, units.is_per_month(texts[variable]))
     return variables
 
 
-def _scale(variable: str, column: Column, unit_text: str, table: Table, options: ReadOptions) -> float:
-    given = option_for(options.scale, variable, "--scale")
-    if given:
+def _scale(
+    variable: str, column: ValueColumn, unit_text: str, table: FileTable, options: ReadOptions, notes: Notes
+) -> float:
+    if given := option_for(options, "scale", variable, notes):
         return units.parse_scale(given)
     in_header = units.scale_in(column.unit or table.labels[column.index])
-    return column.scale * (in_header if in_header != 1 else units.scale_in(unit_text))
+    if column.scale != 1:
+        return column.scale
+    return in_header if in_header != 1 else units.scale_in(unit_text)
 
 
 def in_our_units(
@@ -108,11 +286,6 @@ def _in_our_unit(
     variable: str, source: Variable, dates: pd.DatetimeIndex, is_monthly: bool, notes: Notes
 ) -> pd.Series:
     unit, name, values = source.unit, source.name, pd.Series(source.values, dates)
-    if unit.kind == units.LIGHT:
-        raise FileError(
-            f"{name} is visible light, as in lux, whose ratio to energy changes with the sky. "
-            "Use a column in MJ/m²."
-        )
     column, factor, low, high = _TARGETS[variable, unit.kind]
     values = (values * unit.factor + unit.offset) * factor
     is_total = source.is_per_month or _is_too_much_for_a_day(column, values)
@@ -126,9 +299,9 @@ def _in_our_unit(
             )
     impossible = (values < low) | (values > high)
     if impossible.sum() > 0.3 * values.count():
-        raise FileError(
-            f"{name} has values such as {values[impossible].iloc[0]:g}, which {column} cannot be. "
-            f"Give its unit with --unit {variable}=UNIT, or --scale {variable}=0.1 if it is in tenths."
+        example = source.values[np.argmax(impossible.to_numpy())]
+        raise _which_unit(
+            variable, f"{name} has values such as {example:g}, which {variable} in {unit.name} cannot be."
         )
     if impossible.any():
         first = values[impossible]

@@ -1,1 +1,0 @@
-"""What data loggers and their programs write."""

@@ -1,1 +1,0 @@
-"""Services whose radiation is modelled, or estimated from satellite images."""

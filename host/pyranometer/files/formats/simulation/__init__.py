@@ -1,1 +1,0 @@
-"""Weather files for programs that simulate buildings, solar plants and crops."""
