@@ -4,18 +4,38 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pyranometer.archive.battery import Battery
 from pyranometer_firmware import ads1115, ds3231
 from pyranometer_firmware.faults import FLASH_IS_FULL
 
 Hello = Mapping[str, Any]
 
+# With a battery on VSYS, unplugging USB resets nothing.
+RESTART = "Restart the board: switch off or disconnect any battery, unplug it, and give it both back."
+INTO_BOOTSEL = "Switch off or disconnect any battery, and hold BOOTSEL while you plug the board in."
+SWITCH_ON = "If it has a battery switch, turn that on before you unplug it."
 CUT_TEST = (
-    "To test it, take away all the board's power (USB and any battery) for a minute, plug it in again "
-    "and run `pyranometer pull`."
+    "To test it, switch off or disconnect any battery and unplug the board. After a full minute, give it "
+    "both back and run `pyranometer pull`."
+)
+LOW_POWER_WAIT = "A logger in low power can take five minutes to wake: leave it plugged in, and try again."
+MAY_BE_A_TWIN = (
+    "If instead this is a second board with the same id, it now shares the first one's calibration and "
+    "station: run `pyranometer pull --own-id`."
+)
+LOST_LOG = (
+    "The board has lost its log and begun another. Run `pyranometer flash` soon: it searches the flash for "
+    f"records that were not collected, before new ones overwrite them. {MAY_BE_A_TWIN}"
 )
 
+SHARES_ID = "shares_id"  # the host's own key in the stored `hello`, once it has met two boards with this id
 _VERDICT = "rtc_verdict"  # the host's own key, in the stored `hello` of a board that keeps no verdict
 _CROWDED_BYTES = 300_000  # half of what a Pico W has room for
+TWO_BOARDS = (
+    "Two boards have this same id, so their records are mixed under one calibration and station. Plug in the "
+    "one that came second, and run `pyranometer pull --own-id`. Until then neither is given new settings. "
+    "If there is truly only one, run `pyranometer pull --no-own-id`."
+)
 _CLOCK_WARNINGS = {
     ds3231.MISSING: (
         "no longer answers, so records after a power cut may lose their dates. Check its four wires. "
@@ -67,6 +87,8 @@ class BoardState:
     settings_are_lost: bool
     strays: tuple[str, ...]  # paths under /data that the logger ignores
     is_crowded: bool
+    battery: Battery
+    shares_id: bool
 
     @property
     def needs_cut_test(self) -> bool:
@@ -75,12 +97,19 @@ class BoardState:
 
     def warnings(self) -> list[str]:
         """Each trouble with its cure, the gravest first."""
-        found = self._storage_warnings() + self._bus_warnings()
-        if self.fault_count:
-            found.append(f"Faults noted by the board: {self.fault_count}. The last: {self.last_fault}.")
-        return found
+        found = [TWO_BOARDS] if self.shares_id else []
+        found += self.storage_warnings() + self.battery.warnings()
+        return found + self.bus_warnings() + self.fault_warnings()
 
-    def _storage_warnings(self) -> list[str]:
+    def fault_warnings(self) -> list[str]:
+        if not self.fault_count:
+            return []
+        return [f"Faults noted by the board: {self.fault_count}. The last: {self.last_fault}."]
+
+    def clock_warnings(self) -> list[str]:
+        return [f"The board's DS3231 {_CLOCK_WARNINGS[self.clock]}"] if self.clock in _CLOCK_WARNINGS else []
+
+    def storage_warnings(self) -> list[str]:
         found = []
         remove_files = "To move them off it, type `repl` in a serial terminal, then use Thonny or mpremote."
         if self.failure == FLASH_IS_FULL:
@@ -88,7 +117,7 @@ class BoardState:
         elif self.failure:
             found.append(
                 f"The board is storing no records, as its flash cannot be written ({self.failure}). "
-                "Unplug it and plug it in again. If this stays, replace the board."
+                f"{RESTART} If this stays, replace the board."
             )
         elif self.is_crowded:
             found.append(f"Other files take most of the board's flash, so it holds few days. {remove_files}")
@@ -102,16 +131,14 @@ class BoardState:
             found.append(f"The board is ignoring files that are no part of its log: {paths}. {remove_files}")
         return found
 
-    def _bus_warnings(self) -> list[str]:
+    def bus_warnings(self) -> list[str]:
         if self.bus_is_stuck:
             # Whatever else is said of the chips follows from this.
             return [
                 "The board's I²C bus is held low, so neither a DS3231 nor an ADS1115 can be read. Check the "
                 "wires at GP4 and GP5, and that each module has power. The photodiode is logged as usual."
             ]
-        found = []
-        if self.clock in _CLOCK_WARNINGS:
-            found.append(f"The board's DS3231 {_CLOCK_WARNINGS[self.clock]}")
+        found = self.clock_warnings()
         if self.reference in _REFERENCE_WARNINGS:
             found.append(_REFERENCE_WARNINGS[self.reference])
         if self.open_lead_minutes and self.reference not in (ads1115.OPEN, ads1115.UNPLUGGED):
@@ -147,6 +174,8 @@ def read_state(hello: Hello) -> BoardState:
         settings_are_lost=hello.get("settings_lost", False),
         strays=tuple(hello.get("strays", ())),
         is_crowded=hello.get("capacity_bytes", _CROWDED_BYTES) < _CROWDED_BYTES,
+        battery=Battery(tuple(round(low_mv / 1000, 2) for low_mv in hello.get("vsys_lows_mv", ()))),
+        shares_id=hello.get(SHARES_ID, False),
     )
 
 

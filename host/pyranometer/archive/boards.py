@@ -2,14 +2,11 @@
 
 import json
 import sqlite3
-from bisect import bisect_left
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from pyranometer.archive.logs import board_logs
 from pyranometer.errors import PyranometerError
-from pyranometer_firmware.codec import RTC_CLOCK, decode_chunk
 from pyranometer_firmware.settings import DEFAULTS, constant_w_m2_per_v
 
 Settings = dict[str, Any]  # as the firmware has them
@@ -22,20 +19,10 @@ NOMINAL_SILICON = "nominal-silicon"
 class Revision:
     """One state of a board's settings."""
 
-    position: int  # among all of the board's, in the order in which this archive came to know them
     log_name: str
     number: int
     values: Settings
     written_here: bool  # never true of those that the first release stored
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where a record lies in a board's logs."""
-
-    log: int
-    boot: int
-    uptime_s: int
 
 
 def all_boards(db: sqlite3.Connection) -> list[str]:
@@ -107,17 +94,13 @@ def store_revision(
 
 def all_revisions(db: sqlite3.Connection, board: str) -> list[Revision]:
     """In the order in which the board held them."""
-    query = "SELECT log_name, revision, settings, written_here FROM revisions WHERE board = ? ORDER BY rowid"
+    query = "SELECT log_name, revision, settings, written_here FROM revisions WHERE board = ?"
     found = [
-        Revision(position, log_name, number, json.loads(text), bool(written_here))
-        for position, (log_name, number, text, written_here) in enumerate(db.execute(query, (board,)))
+        Revision(log_name, number, json.loads(text), bool(written_here))
+        for log_name, number, text, written_here in db.execute(query, (board,))
     ]
     ranks = {log.name: rank for rank, log in enumerate(board_logs(db, board))}
-    return sorted(found, key=lambda each: (ranks.get(each.log_name, -1), each.number))
-
-
-def count_revisions(db: sqlite3.Connection, board: str) -> int:
-    return db.execute("SELECT count(*) FROM revisions WHERE board = ?", (board,)).fetchone()[0]
+    return sorted(found, key=lambda each: (ranks.get(each.log_name, -1), each.log_name, each.number))
 
 
 def revisions(db: sqlite3.Connection, board: str, log_name: str) -> dict[int, Settings]:
@@ -131,62 +114,6 @@ def held_settings(db: sqlite3.Connection, board: str) -> Settings:
     return known[max(known)] if known else DEFAULTS
 
 
-def first_record_under(db: sqlite3.Connection, board: str, log_name: str, revision: int) -> Place | None:
-    """The first record made under this revision of the settings or a later one."""
-    query = (
-        "SELECT id, (SELECT max(first_seq) FROM chunks WHERE log = id) FROM logs "
-        "WHERE board = ? AND name = ? ORDER BY id"
-    )
-    for log, last_seq in db.execute(query, (board, log_name)).fetchall():
-        if last_seq is not None and (place := _search_log(db, log, last_seq, revision)):
-            return place
-    return None
-
-
-def last_record_place(db: sqlite3.Connection, board: str, log_name: str) -> Place | None:
-    row = db.execute(
-        "SELECT log, boot, last_end_s FROM runs JOIN logs ON logs.id = log "
-        "WHERE board = ? AND name = ? AND records ORDER BY log DESC, boot DESC",
-        (board, log_name),
-    ).fetchone()
-    return Place(*row) if row else None
-
-
-def rough_time_s(db: sqlite3.Connection, place: Place) -> int | None:
-    """By the nearest anchor of its run, or else the last one before it. No clock is checked."""
-    own = db.execute(
-        "SELECT unix_s + ?3 - uptime_s FROM anchors WHERE log = ?1 AND boot = ?2 "
-        "ORDER BY clock != ?4, abs(uptime_s - ?3)",
-        (place.log, place.boot, place.uptime_s, RTC_CLOCK),
-    ).fetchone()
-    query = "SELECT unix_s FROM anchors WHERE log = ? AND boot < ? ORDER BY boot DESC, uptime_s DESC"
-    row = own or db.execute(query, (place.log, place.boot)).fetchone()
-    return row[0] if row else None
-
-
-def _search_log(db: sqlite3.Connection, log: int, last_seq: int, revision: int) -> Place | None:
-    def starts_from(seq: int) -> list[tuple[int, int, int]]:
-        query = "SELECT data FROM chunks WHERE log = ? AND first_seq >= ? ORDER BY first_seq LIMIT 1"
-        starts = _revision_starts(db.execute(query, (log, seq)).fetchone()[0])
-        return [start for start in starts if start[0] >= revision]
-
-    # Revisions only rise within a log, so a few chunks are enough to find the place.
-    seq = bisect_left(range(last_seq + 1), True, key=lambda seq: bool(starts_from(seq))) if revision else 0
-    if seq > last_seq:
-        return None
-    _, boot, uptime_s = starts_from(seq)[0]
-    return Place(log, boot, uptime_s)
-
-
-@lru_cache(maxsize=256)
-def _revision_starts(chunk: bytes) -> list[tuple[int, int, int]]:
-    """Each revision in a chunk, with the boot and uptime of its first record there."""
-    starts: dict[int, tuple[int, int, int]] = {}
-    for boot, end_s, _, _, _, _, revision, _ in decode_chunk(chunk)[1]:
-        starts.setdefault(revision, (revision, boot, end_s))
-    return list(starts.values())
-
-
 def requested_settings(db: sqlite3.Connection, board: str) -> Settings:
     return json.loads(
         db.execute("SELECT requested_settings FROM boards WHERE id = ?", (board,)).fetchone()[0]
@@ -194,9 +121,11 @@ def requested_settings(db: sqlite3.Connection, board: str) -> Settings:
 
 
 def request_settings(db: sqlite3.Connection, board: str, changes: Settings) -> None:
-    """The collector writes them to the board at the next contact."""
-    query = "UPDATE boards SET requested_settings = ? WHERE id = ?"
-    db.execute(query, (json.dumps(requested_settings(db, board) | changes), board))
+    """The collector writes them to the board at the next contact. None takes a request back."""
+    wanted = {
+        key: value for key, value in (requested_settings(db, board) | changes).items() if value is not None
+    }
+    db.execute("UPDATE boards SET requested_settings = ? WHERE id = ?", (json.dumps(wanted), board))
 
 
 def clear_request(db: sqlite3.Connection, board: str, delivered: Settings) -> None:

@@ -1,19 +1,21 @@
-"""Opening, migrating and backing up the archive."""
+"""Opening and migrating the archive."""
 
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from pyranometer.archive import schema
+from pyranometer.archive import backups, schema
 from pyranometer.errors import PyranometerError
 from pyranometer.home import ARCHIVE_NAME, home_folder
 
 
 @contextmanager
 def open_archive(home: Path | None = None, *, read_only: bool = False) -> Iterator[sqlite3.Connection]:
-    """A connection on which `with db:` is a transaction. Read-only, it sees the archive as of one moment."""
+    """A connection on which `with db:` is a transaction. Read-only, it sees the archive as of one moment.
+
+    If it changed anything, today's automatic backup is brought up to date as it closes.
+    """
     path = (home or home_folder()) / ARCHIVE_NAME
     with closing(sqlite3.connect(path, timeout=30, isolation_level="IMMEDIATE")) as db:
         db.row_factory = sqlite3.Row
@@ -24,38 +26,40 @@ def open_archive(home: Path | None = None, *, read_only: bool = False) -> Iterat
         if read_only:
             db.execute("PRAGMA query_only = ON")
             db.execute("BEGIN")
-        yield db
+        changes_before = db.total_changes
+        try:
+            yield db
+        except backups.DamagedArchiveError:
+            changes_before = db.total_changes  # it has been said, and no backup can be made
+            raise
+        finally:
+            if db.total_changes > changes_before:
+                _back_up(path.parent)
 
 
 def folder_of(db: sqlite3.Connection) -> Path:
     return Path(db.execute("PRAGMA database_list").fetchone()["file"]).parent
 
 
-def back_up(db: sqlite3.Connection, target: Path) -> None:
-    """A consistent copy, even while the daemon writes. It appears whole or not at all."""
-    if target.exists():
-        raise PyranometerError(f"{target} exists already. Choose another name for the backup.")
-    partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
-    try:
-        partial.write_bytes(b"")
-        with closing(sqlite3.connect(partial)) as copy:
-            db.backup(copy)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
 def explain_failure(error: sqlite3.Error) -> str:
     name = getattr(error, "sqlite_errorname", "")
     if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
         cure = "The disk is full or failing. Free some space and run the command again; the archive is whole."
-    elif name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
-        cure = f"Move {ARCHIVE_NAME} aside, then put a backup in its place or collect from the boards again."
+    elif backups.is_damage(error):
+        cure = backups.CURE
     elif name.startswith("SQLITE_BUSY"):
         cure = "Another command is writing to it. Try again when that has finished."
     else:
         cure = "Check that the data folder can be written to."
     return f"The archive cannot be used ({error}). {cure}"
+
+
+def _back_up(home: Path) -> None:
+    """The work is done and stored by now, so damage is a warning."""
+    try:
+        backups.back_up_automatically(home)
+    except backups.DamagedArchiveError as error:
+        backups.logger.warning("Warning: %s Then give this command again.", error)
 
 
 def _checked_version(db: sqlite3.Connection, path: Path) -> int:
@@ -73,6 +77,10 @@ def _migrate(db: sqlite3.Connection, path: Path) -> None:
     with db:
         db.execute("BEGIN IMMEDIATE")
         # Read again under the lock: another process may have just migrated it.
-        for statement in schema.statements_after(_checked_version(db, path)):
-            db.execute(statement)
+        version = _checked_version(db, path)
+        if version == 0:
+            backups.keep_backup_of_lost_archive(path.parent)
+        elif version < schema.VERSION:
+            backups.back_up_before(path.parent, "upgrade")
+        schema.upgrade(db, version)
         db.execute(f"PRAGMA user_version = {schema.VERSION}")

@@ -28,7 +28,7 @@ class Log:
 
 
 @dataclass
-class Stored:
+class StoredChunks:
     """What storing some chunks added to the archive."""
 
     records: int = 0
@@ -110,9 +110,9 @@ def store_anchors(db: sqlite3.Connection, log: Log, anchors: Iterable[Anchor]) -
             _note_run(db, log, anchor[0])
 
 
-def store_chunks(db: sqlite3.Connection, log: Log, chunks: Iterable[bytes], oldest_seq: int) -> Stored:
+def store_chunks(db: sqlite3.Connection, log: Log, chunks: Iterable[bytes], oldest_seq: int) -> StoredChunks:
     """Stores what is new in these chunks. `oldest_seq` is the oldest record that the board still holds."""
-    stored = Stored()
+    stored = StoredChunks()
     for data in chunks:
         first_seq, records, anchors = decode_chunk(data)
         if (seq := _first_rewritten_seq(db, log, first_seq, records)) is not None:

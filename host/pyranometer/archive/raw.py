@@ -1,22 +1,19 @@
 """A board's records as measured, in volts and seconds of uptime."""
 
-from __future__ import annotations
-
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
 
 from pyranometer.archive.boards import Settings, revisions
+from pyranometer.archive.chunk_reading import read_records
 from pyranometer.archive.runs import Run
 from pyranometer_firmware.codec import Record, decode_chunk
 from pyranometer_firmware.sampling import FULL_SCALE_STEPS
 from pyranometer_firmware.settings import DEFAULTS, constant_w_m2_per_v
-
-if TYPE_CHECKING:
-    import numpy as np
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -56,18 +53,12 @@ def read_raw(db: sqlite3.Connection, board: str, stretches: Sequence[Stretch]) -
 
     `reference_v` is NaN where no reference was wired to the board.
     """
-    import pandas as pd
-
     by_log = groupby(enumerate(stretches), key=lambda pair: pair[1].run.log)
     frames = [pd.DataFrame(_read_log(db, board, dict(group)), copy=False) for _, group in by_log]
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
 
 def _read_log(db: sqlite3.Connection, board: str, stretches: dict[int, Stretch]) -> dict[str, np.ndarray]:
-    import numpy as np
-
-    from pyranometer.archive.chunk_reading import read_records
-
     first, last = stretches[min(stretches)], stretches[max(stretches)]
     table, reference_uv = read_records(
         db, first.run.log, (first.run.boot, first.after_s), (last.run.boot, last.until_s)

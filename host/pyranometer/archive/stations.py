@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 from pyranometer.errors import PyranometerError
 from pyranometer.solar.site import Station
@@ -11,7 +11,8 @@ from pyranometer.times import parse_zone
 FROM_FIRST_RECORD_S = 0
 FOR_EVER_S = 1 << 40
 
-_FIELDS = "name, latitude_deg, longitude_deg, elevation_m, timezone"
+_COLUMNS = "name, latitude_deg, longitude_deg, elevation_m, has_elevation, timezone"
+_FIELDS = "name, latitude_deg, longitude_deg, CASE WHEN has_elevation THEN elevation_m END, timezone"
 STATION_ID = "(SELECT id FROM stations WHERE name = ?)"
 
 
@@ -89,13 +90,14 @@ def save_station(db: sqlite3.Connection, station: Station, replacing: str | None
             )
         db.execute("UPDATE stations SET is_removed = 0 WHERE name = ?", (station.name,))
         replacing = station.name
+    elevation = (station.elevation_m or 0.0, station.elevation_m is not None)
+    row = (station.name, station.latitude_deg, station.longitude_deg, *elevation, station.timezone)
     try:
         if replacing is None:
-            db.execute(f"INSERT INTO stations ({_FIELDS}) VALUES (?, ?, ?, ?, ?)", astuple(station))
+            db.execute(f"INSERT INTO stations ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)", row)
         else:
             db.execute(
-                f"UPDATE stations SET ({_FIELDS}) = (?, ?, ?, ?, ?) WHERE name = ?",
-                (*astuple(station), replacing),
+                f"UPDATE stations SET ({_COLUMNS}) = (?, ?, ?, ?, ?, ?) WHERE name = ?", (*row, replacing)
             )
     except sqlite3.IntegrityError:
         raise PyranometerError(
@@ -105,7 +107,7 @@ def save_station(db: sqlite3.Connection, station: Station, replacing: str | None
 
 
 def remove_station(db: sqlite3.Connection, station: Station) -> None:
-    """Its boards are at no station for that time. If it has imports or marks it is only hidden."""
+    """Its boards are at no station for that time. With imports, marks or cleanings, it is only hidden."""
     name = (station.name,)
     boards = {deployment.board for deployment in deployments_at(db, station)}
     db.execute(f"UPDATE deployments SET station = NULL WHERE station = {STATION_ID}", name)
@@ -114,9 +116,20 @@ def remove_station(db: sqlite3.Connection, station: Station) -> None:
     db.execute("UPDATE stations SET is_removed = 1 WHERE name = ?", name)
     db.execute(
         "DELETE FROM stations WHERE name = ? "
-        "AND id NOT IN (SELECT station FROM imports UNION SELECT station FROM marks)",
+        "AND id NOT IN (SELECT station FROM imports UNION SELECT station FROM marks "
+        "UNION SELECT station FROM cleanings)",
         name,
     )
+
+
+def station_number(db: sqlite3.Connection, name: str) -> int:
+    return db.execute(f"SELECT {STATION_ID}", (name,)).fetchone()[0]
+
+
+def restore_station(db: sqlite3.Connection, station: Station, number: int) -> None:
+    """Under its old number if that is free, so that what was removed from it before can come back too."""
+    save_station(db, station)
+    db.execute("UPDATE OR IGNORE stations SET id = ? WHERE name = ?", (number, station.name))
 
 
 def deploy(db: sqlite3.Connection, board: str, station: Station | None, since_s: int) -> None:
@@ -163,6 +176,13 @@ def remove_move(db: sqlite3.Connection, number: int, boards: Sequence[str]) -> M
     db.execute("DELETE FROM deployments WHERE rowid = ?", (number,))
     _drop_idle_moves(db, found.board)
     return found
+
+
+def replace_moves(db: sqlite3.Connection, board: str, history: Sequence[Move]) -> None:
+    db.execute("DELETE FROM deployments WHERE board = ?", (board,))
+    for move in history:
+        name = get_station(db, move.station.name).name if move.station else None
+        db.execute(f"INSERT INTO deployments VALUES (?, ?, {STATION_ID})", (board, move.since_s, name))
 
 
 def _drop_idle_moves(db: sqlite3.Connection, board: str) -> None:
@@ -222,6 +242,22 @@ def add_mark(
     return db.execute(query, (station.name, start_s, end_s, note, is_outdoors)).lastrowid or 0
 
 
-def remove_mark(db: sqlite3.Connection, mark_id: int) -> None:
-    if not db.execute("DELETE FROM marks WHERE id = ?", (mark_id,)).rowcount:
+def restore_mark(db: sqlite3.Connection, station: Station, mark: Mark) -> None:
+    """Under its old number, which is never given to another."""
+    db.execute(
+        f"INSERT OR IGNORE INTO marks VALUES (?, {STATION_ID}, ?, ?, ?, ?)",
+        (mark.id, station.name, mark.start_s, mark.end_s, mark.note, mark.is_outdoors),
+    )
+
+
+def remove_mark(db: sqlite3.Connection, mark_id: int) -> tuple[Station, Mark]:
+    row = db.execute(
+        f"SELECT start_s, end_s, note, is_outdoors, {_FIELDS} FROM marks "
+        "JOIN stations ON stations.id = station WHERE marks.id = ?",
+        (mark_id,),
+    ).fetchone()
+    if row is None:
         raise PyranometerError(f"There is no mark {mark_id}. `pyranometer status` lists the marks.")
+    db.execute("DELETE FROM marks WHERE id = ?", (mark_id,))
+    start_s, end_s, note, is_outdoors, *place = row
+    return Station(*place), Mark(mark_id, start_s, end_s, note, bool(is_outdoors))
