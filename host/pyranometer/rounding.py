@@ -4,11 +4,12 @@ An uncertainty is given to two significant digits, and its figure to the same pl
 """
 
 import math
+from collections.abc import Iterable
 
 _UNKNOWN_DIGITS = 4  # significant, of a figure whose uncertainty is not known
 
 
-def rounded(value: float, uncertainty: float | None, most_decimals: int = 9) -> str:
+def rounded(value: float, uncertainty: float | None, max_decimals: int = 9) -> str:
     """`uncertainty` is in the unit of `value`.
 
     >>> rounded(610.022, 36), rounded(5088.3, 300), rounded(0.19812, 0.0432)
@@ -20,17 +21,28 @@ def rounded(value: float, uncertainty: float | None, most_decimals: int = 9) -> 
         decimals = _decimals_of(uncertainty, 2)
     else:
         decimals = max(_decimals_of(value or 1, _UNKNOWN_DIGITS), 0)
-    decimals = min(decimals, most_decimals)
+    decimals = min(decimals, max_decimals)
     return f"{round(value, decimals):z.{max(decimals, 0)}f}"
 
 
-def rounded_pct(value: float, uncertainty_pct: float | None, most_decimals: int = 9) -> str:
+def rounded_pct(value: float, uncertainty_pct: float | None, max_decimals: int = 9) -> str:
     """The figure alone, where its uncertainty is in per cent of it.
 
     >>> rounded_pct(610.022, 5.9)
     '610'
     """
-    return rounded(value, uncertainty_pct and abs(value) * uncertainty_pct / 100, most_decimals)
+    return rounded(value, uncertainty_pct and abs(value) * uncertainty_pct / 100, max_decimals)
+
+
+def column_decimals(values: Iterable[float], uncertainties_pct: Iterable[float], max_decimals: int) -> int:
+    """One number of decimals for a whole column: that of its most certain value, so that none loses a digit.
+
+    >>> column_decimals([231.47, 198.2], [6, 6], 1), column_decimals([231.47, 13.74], [6, 6], 1)
+    (0, 1)
+    """
+    margins = (abs(value) * pct / 100 for value, pct in zip(values, uncertainties_pct, strict=True))
+    needed = [_decimals_of(margin, 2) for margin in margins if 0 < margin < math.inf]
+    return min(max(0, *needed), max_decimals) if needed else max_decimals
 
 
 def percent(uncertainty_pct: float) -> str:

@@ -31,13 +31,6 @@ class Sun:
         """Extraterrestrial irradiance on a horizontal plane; 0 at night."""
         return self.normal_w_m2 * np.maximum(self.cos_zenith, 0)
 
-    @cached_property
-    def clear_sky_w_m2(self) -> NDArray[np.float64]:
-        """Global irradiance under a typical clear sky: Haurwitz's model, scaled by the sun's distance."""
-        height = np.maximum(self.cos_zenith, 1e-3)
-        ghi_w_m2 = np.where(self.cos_zenith > 0, 1098 * height * np.exp(-0.059 / height), 0)
-        return ghi_w_m2 * self.normal_w_m2 / SOLAR_CONSTANT_W_M2
-
 
 def day_of_year(unix_s: ArrayLike) -> NDArray[np.int64]:
     """1 on the first of January, in UTC."""

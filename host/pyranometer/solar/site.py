@@ -21,7 +21,7 @@ class Station:
     name: str
     latitude_deg: float
     longitude_deg: float
-    elevation_m: float = 0.0
+    elevation_m: float | None = None  # None if it was never given
     timezone: str | None = None
 
     @property
@@ -46,6 +46,9 @@ class Measurements:
     `hours_w_m2`: the index of `days` against the hours 0 to 23 of mean solar time; NaN in gaps.
     `estimates`: every day of each month, with its gaps filled: `ghi_mj_m2`, `sunshine_h`, `is_informed`
     (false where nothing is known of its own weather) and `is_trusted` (false if its month is in doubt).
+    `uncertainty_parts`: the index of `months` against `calibration`, `season`, `sensor`, `gaps` and `dating`,
+    in per cent. They add in quadrature to `uncertainty_pct`.
+    `sky_levels`: `level` and `bound_pct` of each month with enough high sun. A sound sensor's level is 1.
     """
 
     station: Station
@@ -53,6 +56,12 @@ class Measurements:
     months: pd.DataFrame
     hours_w_m2: pd.DataFrame
     estimates: pd.DataFrame
+    uncertainty_parts: pd.DataFrame
+    sky_levels: pd.DataFrame
     caveats: list[str] = field(default_factory=list)  # sentences that every output must carry
     calibrations: list[str] = field(default_factory=list)  # a sentence for each calibration used
     modelled_by: str | None = None  # the provider of any radiation here that is no measurement
+    # Each of "reference", "sky", "modelled", "typed", "nominal" and "imported" that the months rest on.
+    calibration_methods: list[str] = field(default_factory=list)
+    calibrated_s: list[int] = field(default_factory=list)  # when each calibration in use was measured
+    cleaned_s: list[int] = field(default_factory=list)

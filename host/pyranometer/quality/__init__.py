@@ -1,0 +1,1 @@
+"""Quality checks on records and days, and the flags that they raise."""

@@ -1,1 +1,0 @@
-"""What the signal itself shows: the dark offset, and changes of gain."""

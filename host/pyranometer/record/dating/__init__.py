@@ -1,1 +1,0 @@
-"""The time of each run of a board."""

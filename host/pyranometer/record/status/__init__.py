@@ -1,1 +1,0 @@
-"""The state of boards and stations. It loads no heavy library while the cache holds."""

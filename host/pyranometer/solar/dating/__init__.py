@@ -1,1 +1,0 @@
-"""Dating runs by their light, as pure functions. See docs/time.md."""
