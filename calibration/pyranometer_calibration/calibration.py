@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyranometer_calibration import seasons
+from pyranometer_calibration import modelled, seasons
 from pyranometer_calibration.document import from_fields, to_fields
 from pyranometer_calibration.grid import DAY_S, tidy
 from pyranometer_calibration.period import Period
-from pyranometer_calibration.settings import SensorType
+from pyranometer_calibration.settings import VOLTS, Method, SensorType
 from pyranometer_calibration.sky import sun_over
 from pyranometer_calibration.terms import VARIABLES, Term, correction, variables
 
-_OTHER_SEASON_DAYS = 120
+_OTHER_SEASON_DAYS = 120  # guessed: from this far off, a second period shows another season
 _ALL_YEAR_TERMS_WIDENING = 1.25  # a visible sensor's monthly error with terms all year, over that without
 
 
@@ -25,20 +25,24 @@ _ALL_YEAR_TERMS_WIDENING = 1.25  # a visible sensor's monthly error with terms a
 class Calibration:
     """What turns a sensor's signal V into irradiance: G = constant · (V − dark_v) · correction.
 
-    Get one from `calibrate`, `pool` or `Calibration.from_dict`. docs/calibration.md has the method.
+    Get one from `calibrate`, `pool` or `Calibration.from_dict`.
 
     Attributes
     ----------
     constant : float
-        In W/m² per volt.
+        In W/m² per volt, or per `signal_unit`.
     dark_v : float
-        The signal in the dark, in volts.
+        The signal in the dark, in volts or `signal_unit`.
     uncertainty_pct : float
         Of the constant under skies like those seen, expanded (k = 2), in per cent.
     sensor_type : {"visible", "silicon"}
         "visible" (a BPW21, a PAR or lux sensor) or "silicon" (a bare photodiode).
     periods : tuple
-        The stays beside a reference, in order, each with `start`, `end`, `days` and `constant`.
+        The periods that it was measured in, in order, each with `start`, `end`, `days` and `constant`.
+    method : {"reference", "sky", "modelled"}
+        What it was made against: a pyranometer, the clear sky, or a satellite or reanalysis.
+    signal_unit : str
+        "V", or what else the sensor's logger records, such as "counts" or "lx".
 
     Examples
     --------
@@ -62,6 +66,9 @@ class Calibration:
     periods: tuple[Period, ...] = ()
     # If so, each period's own result holds near its season. If not, `gain` and `terms` hold all year.
     follows_seasons: bool = False
+    method: Method = "reference"
+    signal_unit: str = VOLTS
+    modelled_by: str | None = None  # the provider, for the method "modelled"
 
     @property
     def id(self) -> str:
@@ -73,8 +80,25 @@ class Calibration:
             numbers += [period.start.timestamp(), period.end.timestamp(), period.constant, period.gain]
         # Rounded, as the last digits of a fit differ from one processor to another.
         digits = [f"{round(number, 9):z.10g}" for number in numbers]
-        content = json.dumps([digits, self.variables, self.sensor_type, self.follows_seasons])
-        return sha256(content.encode()).hexdigest()[:8]
+        content: list[Any] = [digits, self.variables, self.sensor_type, self.follows_seasons]
+        if (self.method, self.signal_unit) != ("reference", VOLTS):  # those keep the ids of earlier releases
+            content += [self.method, self.signal_unit]
+        return sha256(json.dumps(content).encode()).hexdigest()[:8]
+
+    @property
+    def method_text(self) -> str:
+        """As it follows the word "calibrated"."""
+        texts = {
+            "reference": "against a reference pyranometer",
+            "sky": "from the clear sky",
+            "modelled": f"against modelled irradiance from {self.modelled_by}",
+        }
+        return texts.get(self.method, f"by the method {self.method!r}")
+
+    @property
+    def is_from_reanalysis(self) -> bool:
+        """Whether its reference was a weather model, which is too poor a one for trusted months."""
+        return self.method == "modelled" and not modelled.is_satellite(self.modelled_by or "")
 
     @property
     def has_terms(self) -> bool:
@@ -113,7 +137,7 @@ class Calibration:
 
     def second_period_helps(self, time_s: float) -> bool:
         """Whether a week beside the reference at this Unix time would show a season that it has not seen."""
-        if self.sensor_type != "visible" or not self.periods:
+        if self.sensor_type != "visible" or self.method != "reference" or not self.periods:
             return False
         return all(seasons.days_away(each, np.array(time_s)) >= _OTHER_SEASON_DAYS for each in self.periods)
 
@@ -125,7 +149,7 @@ class Calibration:
         Parameters
         ----------
         signal_v : pandas.Series
-            In volts. Its index marks the end of each interval, and must have a time zone.
+            In volts, or `signal_unit`. Its index marks the end of each interval, and must have a time zone.
         latitude_deg : float
             North is positive.
         longitude_deg : float
@@ -179,7 +203,7 @@ class Calibration:
         if times_s is None:
             return factor
         mean_constant = sum(period.weight * period.constant for period in self.periods)
-        for period, share in zip(self.periods, seasons.trust(self.periods, times_s), strict=True):
+        for period, share in zip(self.periods, seasons.period_shares(self.periods, times_s), strict=True):
             if share.any():
                 ratio = period.constant / mean_constant
                 values = variables(ratio * plain_w_m2, cos_zenith, extraterrestrial_w_m2, temp_c)

@@ -1,7 +1,8 @@
 """The content of a calibration file.
 
-In version 1 the terms hold all year. In version 2 each period's own result holds near its season. A file gets
-the lowest version that has its meaning, so that an older release reads all that it can and refuses the rest.
+In version 1 the terms hold all year. In version 2 each period's own result holds near its season. Version 3
+is not in volts, or not against a pyranometer. A file gets the lowest version that has its meaning, so that an
+older release reads all that it can and refuses the rest.
 """
 
 import math
@@ -12,19 +13,22 @@ from typing import Any
 
 from pyranometer_calibration.errors import CalibrationError
 from pyranometer_calibration.period import Period
-from pyranometer_calibration.settings import SENSOR_TYPES
+from pyranometer_calibration.settings import METHODS, SENSOR_TYPES, VOLTS
 from pyranometer_calibration.terms import VARIABLES, Term
 from pyranometer_calibration.uncertainty import COVERAGE, BudgetLine
 
 _FORMAT = "pyranometer-calibration"
-_ALL_YEAR, _BY_SEASON = 1, 2
+_ALL_YEAR, _BY_SEASON, _ANY_METHOD = 1, 2, 3
 _MALFORMED = (AttributeError, KeyError, OverflowError, TypeError, ValueError)
 
 
 def from_fields(fields: dict[str, Any]) -> dict[str, Any]:
     """`fields` is `dataclasses.asdict` of a calibration."""
     rest = dict(fields)
-    version = _BY_SEASON if rest.pop("follows_seasons") else _ALL_YEAR
+    if (rest["method"], rest["signal_unit"]) == ("reference", VOLTS):
+        version = _BY_SEASON if rest.pop("follows_seasons") else _ALL_YEAR
+    else:
+        version = _ANY_METHOD
     rest["periods"] = [
         each | {"start": each["start"].isoformat(), "end": each["end"].isoformat()}
         for each in rest["periods"]
@@ -38,7 +42,7 @@ def to_fields(document: Any) -> dict[str, Any]:
     try:
         if document["format"] != _FORMAT:
             raise ValueError("another format")
-        if document["version"] <= _BY_SEASON:
+        if document["version"] <= _ANY_METHOD:
             return _fields(document)
     except _MALFORMED as error:
         raise CalibrationError(
@@ -59,7 +63,10 @@ def _fields(document: Any) -> dict[str, Any]:
         "details": dict(document.get("details", {})),
     }
     follows_seasons = document["version"] == _BY_SEASON
-    if "periods" not in document and not follows_seasons:
+    if document["version"] == _ANY_METHOD:
+        follows_seasons = bool(document["follows_seasons"])
+        fields |= _method_and_unit(document)
+    elif "periods" not in document and not follows_seasons:
         return fields | _from_first_release(fields)
     periods = tuple(_period(each) for each in document["periods"])
     if document["sensor_type"] not in SENSOR_TYPES:
@@ -74,6 +81,13 @@ def _fields(document: Any) -> dict[str, Any]:
         "periods": periods,
         "follows_seasons": follows_seasons,
     }
+
+
+def _method_and_unit(document: Any) -> dict[str, Any]:
+    method, unit, provider = document["method"], document["signal_unit"], document["modelled_by"]
+    if method not in METHODS or not isinstance(unit, str) or not unit:
+        raise ValueError("an unknown method or unit")
+    return {"method": method, "signal_unit": unit, "modelled_by": None if provider is None else str(provider)}
 
 
 def _from_first_release(fields: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from pyranometer_calibration.errors import CalibrationError
 
 DAY_S = 86400
 
-_LEAST_COVERED = 0.8
+_MIN_COVERAGE = 0.8  # guessed: the share of an interval that its mean needs
+_MAX_STEP_S = 3600
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,15 @@ class Samples:
     def means(self, ends_s: NDArray, length_s: int) -> NDArray[np.float64]:
         """The mean over each interval of `length_s` up to `ends_s`, or NaN where much of it is missing."""
         lengths_s = np.minimum(np.diff(self.ends_s, prepend=self.ends_s[0] - self.step_s), self.step_s)
-        knots_s = np.column_stack([self.ends_s - lengths_s, self.ends_s]).ravel()
+        edges_s = np.column_stack([self.ends_s - lengths_s, self.ends_s]).ravel()
 
         def integral(amounts: NDArray) -> NDArray:
             totals = np.repeat(np.append(0, np.cumsum(amounts, dtype=float)), 2)[1:-1]
-            return np.interp(ends_s, knots_s, totals) - np.interp(ends_s - length_s, knots_s, totals)
+            return np.interp(ends_s, edges_s, totals) - np.interp(ends_s - length_s, edges_s, totals)
 
         covered_s = integral(lengths_s)
         return integral(self.values * lengths_s) / np.where(
-            covered_s >= _LEAST_COVERED * length_s, covered_s, np.nan
+            covered_s >= _MIN_COVERAGE * length_s, covered_s, np.nan
         )
 
 
@@ -52,6 +53,6 @@ def tidy(series: pd.Series, name: str) -> Samples:
         )
     steps_s, counts = np.unique(np.diff(values.index), return_counts=True)
     step_s = int(steps_s[counts.argmax()])
-    if step_s > 3600:
+    if step_s > _MAX_STEP_S:
         raise CalibrationError(f"The {name} has a step of {step_s} s. Record it at steps from 1 s to 1 h.")
     return Samples(values.index.to_numpy(), values.to_numpy(), step_s)

@@ -1,4 +1,4 @@
-"""One stay of the sensor beside a reference, and what it gave."""
+"""One period in which a sensor was calibrated, and what it gave."""
 
 from dataclasses import dataclass
 from datetime import datetime

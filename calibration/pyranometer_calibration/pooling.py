@@ -10,9 +10,15 @@ from pyranometer_calibration.errors import CalibrationError
 from pyranometer_calibration.period import Period
 from pyranometer_calibration.result import overview
 
-# Real seasons have moved a constant by 10 %. Much more is another sensor, or a mistake.
-_MOST_APART = 1.2
-_MUST_MATCH = {"board": "boards", "sensor_type": "sensor types", "rf_ohm": "Rf", "vref_v": "VREF"}
+# Guessed. Real seasons have moved a constant by 10 %. Much more is another sensor, or a mistake.
+_MAX_CONSTANT_RATIO = 1.2
+_MUST_MATCH = {
+    "board": "boards",
+    "sensor_type": "sensor types",
+    "rf_ohm": "Rf",
+    "vref_v": "VREF",
+    "signal_unit": "units",
+}
 
 
 def pool(calibrations: Sequence[Calibration], *, with_terms: bool = True) -> Calibration:
@@ -49,6 +55,11 @@ def pool(calibrations: Sequence[Calibration], *, with_terms: bool = True) -> Cal
     if not calibrations or not all(each.periods for each in calibrations):
         raise CalibrationError(
             "Only calibrations measured beside a reference can be pooled, as their dates are needed."
+        )
+    if any(each.method != "reference" for each in calibrations):
+        raise CalibrationError(
+            "Only calibrations against a pyranometer can be pooled. "
+            "From the sky or a satellite, calibrate once on the whole record."
         )
     shared = {name: _common_value(calibrations, name) for name in _MUST_MATCH}
     periods = distinct_periods(calibrations)
@@ -95,7 +106,7 @@ def distinct_periods(calibrations: Sequence[Calibration]) -> list[Period]:
 def _check_alike(periods: Sequence[Period]) -> None:
     lowest = min(periods, key=lambda period: period.constant)
     highest = max(periods, key=lambda period: period.constant)
-    if highest.constant > _MOST_APART * lowest.constant:
+    if highest.constant > _MAX_CONSTANT_RATIO * lowest.constant:
         excess_pct = 100 * (highest.constant / lowest.constant - 1)
         raise CalibrationError(
             f"The period from {highest.start:%Y-%m-%d} gives a constant {excess_pct:.0f} % above "

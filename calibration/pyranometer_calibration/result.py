@@ -105,7 +105,10 @@ def overview(calibration: Calibration) -> dict[str, Any]:
     ]
     return {
         "id": calibration.id,
+        "method": calibration.method,
+        "modelled_by": calibration.modelled_by,
         "constant": calibration.constant,
+        "signal_unit": calibration.signal_unit,
         "uncertainty_pct": calibration.uncertainty_pct,
         "season_uncertainty_pct": calibration.season_uncertainty_pct,
         "sensor_type": calibration.sensor_type,

@@ -1,7 +1,8 @@
-"""How far from its own season a period is trusted, and how far another month may be off.
+"""How far from its own season a period's result holds, and how far another month may be off.
 
 The ratio of a sensor to a thermopile is modelled as a yearly wave of unknown phase, plus a departure that
-each month has by itself. docs/calibration.md has the evidence for the sizes.
+each month has by itself.
+The sizes are tuned: docs/reference/calibration-method.md has the evidence.
 """
 
 from collections.abc import Sequence
@@ -18,8 +19,8 @@ from pyranometer_calibration.uncertainty import COVERAGE, UNKNOWN_SCATTER_PCT
 YEAR_DAYS = 365.2425
 
 # These two are part of what a version 2 file means: other values need another version.
-FULL_TRUST_DAYS = 15
-NO_TRUST_DAYS = 35
+FADE_START_DAYS = 15
+FADE_END_DAYS = 35
 
 _MONTH_DAYS = YEAR_DAYS / 12
 
@@ -57,10 +58,10 @@ def days_away(period: Period, times_s: NDArray) -> NDArray:
     return np.maximum(np.abs(within_year_days) - _length_days(period) / 2, 0)
 
 
-def trust(periods: Sequence[Period], times_s: NDArray) -> NDArray:
+def period_shares(periods: Sequence[Period], times_s: NDArray) -> NDArray:
     """A row for each period: its own result's share at each time. What is left goes to the plain constant."""
     nearness = np.array(
-        [np.interp(days_away(each, times_s), (FULL_TRUST_DAYS, NO_TRUST_DAYS), (1, 0)) for each in periods]
+        [np.interp(days_away(each, times_s), (FADE_START_DAYS, FADE_END_DAYS), (1, 0)) for each in periods]
     )
     return nearness / np.maximum(nearness.sum(axis=0), 1)
 
@@ -84,7 +85,7 @@ def month_uncertainty_pct(
     if not periods:  # made in an unknown season, which lies on average as far off as any other
         variance = 2 * spread.yearly_pct**2 + 2 * spread.monthly_pct**2 + UNKNOWN_SCATTER_PCT**2
         return np.full(len(times_s), COVERAGE * np.sqrt(variance))
-    near = trust(periods, times_s) if follows_seasons else np.zeros((len(periods), len(times_s)))
+    near = period_shares(periods, times_s) if follows_seasons else np.zeros((len(periods), len(times_s)))
     shares = near + np.outer([each.weight for each in periods], 1 - near.sum(axis=0))
     wave_missed = np.abs(_wave(times_s) - np.array([_phase(each) for each in periods]) @ shares)
     periods_variance = np.array([_own_variance(each, spread) for each in periods]) @ shares**2

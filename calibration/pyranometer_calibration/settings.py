@@ -8,10 +8,15 @@ from typing import Literal
 SensorType = Literal["visible", "silicon"]
 SENSOR_TYPES: tuple[SensorType, ...] = ("visible", "silicon")
 
+Method = Literal["reference", "sky", "modelled"]
+METHODS: tuple[Method, ...] = ("reference", "sky", "modelled")
+
+VOLTS = "V"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What `calibrate` should know beyond the data. None takes the default in docs/calibration.md.
+    """What `calibrate` should know beyond the data. docs/reference/calibration-method.md has the defaults.
 
     Attributes
     ----------
@@ -47,6 +52,12 @@ class Settings:
     ads1115_sensitivity_uv : float
         Where an ADS1115 read the reference, the reference's µV per W/m². The
         converter's errors then enter the budget.
+    signal_unit : str
+        The unit of the signal, such as "counts" or "lx". The constant is then per that unit,
+        and every value whose name ends in `_v` is in it.
+    modelled_by : str
+        The provider, where the reference is from a satellite or a reanalysis. Its
+        uncertainty then takes the place of a pyranometer's, and no terms are fitted.
 
     Examples
     --------
@@ -70,3 +81,5 @@ class Settings:
     field_uncertainty_pct: float | None = None
     adc_uncertainty_pct: float | None = None
     ads1115_sensitivity_uv: float | None = None
+    signal_unit: str = VOLTS
+    modelled_by: str | None = None

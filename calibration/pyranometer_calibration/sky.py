@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 def sun_over(middles_s: NDArray, latitude_deg: float, longitude_deg: float) -> pd.DataFrame:
     """`cos_zenith`, `extraterrestrial_w_m2` on a horizontal plane, and `solar_h`, at Unix times."""
+    # pvlib takes a second to load, and most users of this package only apply a stored calibration.
     from pvlib.irradiance import get_extra_radiation
     from pvlib.solarposition import ephemeris
 

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 VARIABLES = ("log_air_mass", "clearness", "temp_c")
 
+_MIN_COS_ZENITH = 0.01  # keeps the air mass finite at night
+_RANGE_QUANTILES = (0.005, 0.995)  # the range that was seen, less its strays
+
 
 @dataclass(frozen=True)
 class Term:
@@ -31,7 +34,7 @@ def variables(
     """Only what the sensor knows by itself: clearness comes from its own reading."""
     return pd.DataFrame(
         {
-            "log_air_mass": -np.log(np.maximum(cos_zenith, 0.01)),
+            "log_air_mass": -np.log(np.maximum(cos_zenith, _MIN_COS_ZENITH)),
             "clearness": plain_w_m2 / np.maximum(extraterrestrial_w_m2, 1),
             "temp_c": np.nan if temp_c is None else temp_c,
         }
@@ -52,15 +55,14 @@ def fit_terms(
     """Least squares in W/m². Temperature gets no square, as a few weeks span too little of it."""
     bare = []
     for name in names:
-        low, high = values[name].quantile([0.005, 0.995])
+        low, high = values[name].quantile(list(_RANGE_QUANTILES))
         bare.append(Term(name, float(low), float(high), float(values[name].mean())))
     columns = [np.ones(len(values))]
     for term in bare:
         departure = term.departure(values[term.variable].to_numpy(dtype=float))
         columns += [departure, departure**2 * (term.variable != "temp_c")]
-    solution = np.linalg.lstsq(np.column_stack(columns) * plain_w_m2[:, None], reference_w_m2, rcond=None)[
-        0
-    ].tolist()
+    design = np.column_stack(columns) * plain_w_m2[:, None]
+    solution = np.linalg.lstsq(design, reference_w_m2, rcond=None)[0].tolist()
     terms = (
         Term(term.variable, term.low, term.high, term.centre, *solution[1 + 2 * at : 3 + 2 * at])
         for at, term in enumerate(bare)

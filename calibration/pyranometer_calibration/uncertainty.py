@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pyranometer_calibration import modelled
 from pyranometer_calibration.settings import Settings
 
 COVERAGE = 2
@@ -14,12 +15,13 @@ UNKNOWN_SCATTER_PCT = 1.0  # that of an ordinary week
 PAPERS_REFERENCE_PCT = 100 * 0.36 / 14.71
 
 _RESAMPLINGS = 2000
-_ONE_DAY_PCT = 2.0  # between days of unlike skies; one day cannot show it
-_ADC_LIMIT_PCT = 1.0
+_ONE_DAY_PCT = 2.0  # guessed: between days of unlike skies; one day cannot show it
+_ADC_LIMIT_PCT = 1.0  # guessed
+# A CMP3's limits outdoors. Those for temperature, direction and zero are from the related CNR4's manual.
 _ZERO_OFFSET_W_M2 = 15.0
 _FIELD_LIMITS_PCT = {
     "directional response": 2.0,
-    "temperature response": 4.0,  # Kipp & Zonen's limit from −10 to 40 °C, in the CNR4's manual
+    "temperature response": 4.0,  # from −10 to 40 °C
     "non-linearity": 1.5,
     "drift since its calibration": 1.0,
 }
@@ -39,7 +41,7 @@ class BudgetLine:
 
 def scatter_pct(used: pd.DataFrame) -> float | None:
     """A standard uncertainty from resampling whole days, widened so that twice it covers 95 %."""
-    from scipy.special import stdtrit
+    from scipy.special import stdtrit  # slow to load, and not needed to apply a calibration
 
     days = used.groupby("day")[["reference_w_m2", "light_v"]].sum().to_numpy()
     if len(days) < 2:
@@ -53,6 +55,10 @@ def scatter_pct(used: pd.DataFrame) -> float | None:
 
 
 def budget(used: pd.DataFrame, settings: Settings) -> list[BudgetLine]:
+    if provider := settings.modelled_by:
+        days = used["day"].nunique()
+        basis = f"{provider}, from trials on real stations; days: {days}"
+        return [BudgetLine("Modelled reference", basis, modelled.uncertainty_pct(provider, days) / COVERAGE)]
     mean_w_m2 = used["reference_w_m2"].mean()
     lines = _reference_lines(settings, mean_w_m2)
     if settings.ads1115_sensitivity_uv is not None:

@@ -133,6 +133,7 @@ def test_the_budget():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [3, 5, 10, 30])
 def test_the_statistical_part_covers_the_truth_about_95_times_in_100(days):
     """Days differ by 1.5 %, as skies of different colour make them, and in how much sun they have."""
@@ -182,7 +183,7 @@ def test_the_file_of_version_1():
     assert calibration.convert(signal, *BAUCHI, temp_c).tolist() == pytest.approx([500 * 1.015, 500 * 1.01])
     assert Calibration.from_dict(calibration.to_dict()) == calibration
     for change, words in (
-        ({"version": 3}, "newer"),
+        ({"version": 4}, "newer"),
         ({"constant": "many"}, "not a whole"),
         ({"constant": -1}, "not a whole"),
     ):

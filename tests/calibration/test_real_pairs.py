@@ -3,6 +3,8 @@ import io
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 SALEM = ("--lat", 44.921365, "--lon", -123.018425)
 
 

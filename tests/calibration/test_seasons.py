@@ -170,6 +170,7 @@ def test_the_opposite_season_is_the_least_certain_and_asks_for_a_second_week():
     assert not replace(dry, sensor_type="silicon").second_period_helps(july_s)
 
 
+@pytest.mark.slow
 def test_other_months_on_the_real_years(shared_data):
     """Every third week. `make bench ONLY=seasons` takes them all."""
     sites = []

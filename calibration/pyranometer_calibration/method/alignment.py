@@ -8,9 +8,25 @@ from numpy.typing import NDArray
 from pyranometer_calibration.errors import CalibrationError
 from pyranometer_calibration.grid import DAY_S, Samples
 
-_REACH_MIN = 14 * 60 + 30
-_CLEAR_MATCH = 0.6  # correlation of the fine structure
-_FEATURELESS_REACH_MIN = 20
+_MAX_LAG_MIN = 14 * 60 + 30  # any time zone
+
+# The rest are guessed, and were checked on real pairs whose clocks were then moved.
+_MIN_CORRELATION = 0.6  # of the fine structure, over the whole record
+_MIN_DAILY_CORRELATION = 0.85
+_MAX_RIVAL_SHARE = 0.8  # of the best correlation, that another lag may reach
+_MIN_RIVAL_DISTANCE_MIN = 5
+_WEAK_CORRELATION = 0.5
+_REVERSED_CORRELATION = -0.95
+_MAX_STEP_FOR_DAILY_LAG_S = 900
+_MIN_DAILY_SAMPLES = 30
+_COARSE_STEP_S = 600
+_MIN_OVERLAP_SHARE = 0.3  # of the most that any lag has, in pairs and in variance
+_MIN_PAIRS = 8
+_MIN_ZONE_LAG_MIN = 20
+_ZONE_STEP_MIN = 15
+_SAME_LAG_S = 60
+_MIN_LONE_JUMP_S = 1800
+_SUMMER_TIME_TOLERANCE_S = 300
 
 
 @dataclass(frozen=True)
@@ -43,9 +59,9 @@ def noon_of_day_s(samples: Samples) -> float:
 def overlap_s(sensor: Samples, reference: Samples) -> tuple[int, int]:
     """The period that the two may share, whatever the lag."""
     first_s, last_s = max(sensor.ends_s[0], reference.ends_s[0]), min(sensor.ends_s[-1], reference.ends_s[-1])
-    if last_s - first_s < -60 * _REACH_MIN:
+    if last_s - first_s < -60 * _MAX_LAG_MIN:
         raise no_overlap(sensor, reference)
-    return int(first_s) - 60 * _REACH_MIN, int(last_s) + 60 * _REACH_MIN
+    return int(first_s) - 60 * _MAX_LAG_MIN, int(last_s) + 60 * _MAX_LAG_MIN
 
 
 def no_overlap(sensor: Samples, reference: Samples) -> CalibrationError:
@@ -93,22 +109,24 @@ def _days_lag_min(
     ends_s: NDArray, own: NDArray, other: NDArray, noon_s: float, usual_min: int, step_s: int
 ) -> int | None:
     """One day's lag, if its clouds show it. The usual one stands unless it plainly fits worse."""
-    reach_s = DAY_S / 2 + 60 * _REACH_MIN
+    reach_s = DAY_S / 2 + 60 * _MAX_LAG_MIN
     near = slice(*np.searchsorted(ends_s, [noon_s - reach_s, noon_s + reach_s]))
     day = np.where(np.abs(ends_s[near] - noon_s) < DAY_S / 2, own[near], np.nan)
-    if step_s > 900 or np.isfinite(day).sum() < 30:
+    if step_s > _MAX_STEP_FOR_DAILY_LAG_S or np.isfinite(day).sum() < _MIN_DAILY_SAMPLES:
         return None
     correlations = _correlations(day, other[near])
-    if correlations[usual_min + _REACH_MIN] > 0.8 * correlations.max() > 0.5:
+    if correlations[usual_min + _MAX_LAG_MIN] > _MAX_RIVAL_SHARE * correlations.max() > _WEAK_CORRELATION:
         return usual_min
-    return _clear_peak(correlations, step_s, 0.85)
+    return _clear_peak(correlations, step_s, _MIN_DAILY_CORRELATION)
 
 
 def _features(samples: Samples, ends_s: NDArray, step_s: int, is_coarser: bool) -> tuple[NDArray, NDArray]:
-    """Means over `step_s`, and what is left of them once the smooth course of the day is taken out."""
+    """Means over `step_s`, and what is left of them once the smooth curve of the day is taken out."""
     before, now, after = (samples.means(ends_s + shift_s, step_s) for shift_s in (-step_s, 0, step_s))
     fine = now - (before + after) / 2
-    if step_s > 600:  # over such steps the day's own curve still shows, until it is differenced again
+    if (
+        step_s > _COARSE_STEP_S
+    ):  # over such steps the day's own curve still shows, until it is differenced again
         shift = round(step_s / 60)
         fine = fine - (np.roll(fine, shift) + np.roll(fine, -shift)) / 2
     if is_coarser and step_s > 60:
@@ -117,10 +135,10 @@ def _features(samples: Samples, ends_s: NDArray, step_s: int, is_coarser: bool) 
 
 
 def _correlations(own: NDArray, other: NDArray) -> NDArray:
-    """Pearson's r at each lag in minutes from −reach to +reach, over the pairs that exist at that lag."""
-    from scipy.fft import irfft, next_fast_len, rfft
+    """Pearson's r at each lag in minutes either way, over the pairs that exist at that lag."""
+    from scipy.fft import irfft, next_fast_len, rfft  # slow to load, and not needed to apply a calibration
 
-    size = next_fast_len(len(own) + 2 * _REACH_MIN + 1)
+    size = next_fast_len(len(own) + 2 * _MAX_LAG_MIN + 1)
     spectra = []
     for values in (own, other):
         known = np.isfinite(values)
@@ -128,16 +146,15 @@ def _correlations(own: NDArray, other: NDArray) -> NDArray:
         spectra.append([rfft(each, size) for each in (known, scaled, scaled**2)])
 
     def sums(own_power: int, other_power: int) -> NDArray:
-        return np.roll(irfft(spectra[0][own_power].conj() * spectra[1][other_power], size), _REACH_MIN)[
-            : 2 * _REACH_MIN + 1
-        ]
+        by_lag = irfft(spectra[0][own_power].conj() * spectra[1][other_power], size)
+        return np.roll(by_lag, _MAX_LAG_MIN)[: 2 * _MAX_LAG_MIN + 1]
 
     count = np.maximum(sums(0, 0), 1)
     own_spread, other_spread = sums(2, 0) - sums(1, 0) ** 2 / count, sums(0, 2) - sums(0, 1) ** 2 / count
     # A sliver of overlap, or of night, matches anything.
     enough = (
-        (count >= max(0.3 * count.max(), 8))
-        & (own_spread > max(0.3 * own_spread.max(), 1e-9))
+        (count >= max(_MIN_OVERLAP_SHARE * count.max(), _MIN_PAIRS))
+        & (own_spread > max(_MIN_OVERLAP_SHARE * own_spread.max(), 1e-9))
         & (other_spread > 1e-9)
     )
     return np.where(
@@ -148,21 +165,22 @@ def _correlations(own: NDArray, other: NDArray) -> NDArray:
     )
 
 
-def _clear_peak(correlations: NDArray, step_s: int, least: float = _CLEAR_MATCH) -> int | None:
+def _clear_peak(correlations: NDArray, step_s: int, minimum: float = _MIN_CORRELATION) -> int | None:
     peak = int(np.argmax(correlations))
-    rivals = correlations[np.abs(np.arange(len(correlations)) - peak) > max(2 * step_s / 60, 5)]
-    return (
-        peak - _REACH_MIN if correlations[peak] > least and rivals.max() < 0.8 * correlations[peak] else None
-    )
+    rivals = correlations[
+        np.abs(np.arange(len(correlations)) - peak) > max(2 * step_s / 60, _MIN_RIVAL_DISTANCE_MIN)
+    ]
+    is_clear = correlations[peak] > minimum and rivals.max() < _MAX_RIVAL_SHARE * correlations[peak]
+    return peak - _MAX_LAG_MIN if is_clear else None
 
 
 def _from_the_days_shape(own: NDArray, other: NDArray) -> Alignment:
     correlations = _correlations(own, other)
-    if correlations.min() < -0.95 < -correlations.max():
+    if correlations.min() < _REVERSED_CORRELATION < -correlations.max():
         raise reversed_signal()
-    lag_min = int(np.argmax(correlations)) - _REACH_MIN if correlations.max() > 0.5 else 0
-    # A tilt shifts the day's curve as a lag does, so only what looks like a time zone is believed.
-    lag_min = 0 if abs(lag_min) < _FEATURELESS_REACH_MIN else 15 * round(lag_min / 15)
+    lag_min = int(np.argmax(correlations)) - _MAX_LAG_MIN if correlations.max() > _WEAK_CORRELATION else 0
+    # A tilt shifts the day's curve as a lag does, so only what looks like a time zone is corrected.
+    lag_min = 0 if abs(lag_min) < _MIN_ZONE_LAG_MIN else _ZONE_STEP_MIN * round(lag_min / _ZONE_STEP_MIN)
     return fixed(
         60.0 * lag_min,
         "The sky is too featureless to tell the lag between the clocks to the minute; "
@@ -172,16 +190,18 @@ def _from_the_days_shape(own: NDArray, other: NDArray) -> Alignment:
 
 
 def _with_changes(lag_s: float, noons_s: NDArray, lags_s: NDArray) -> Alignment:
-    # A clock does not jump for one day and come back; a lone day must be far out to be believed.
-    alone = (np.abs(np.diff(lags_s, prepend=np.inf)) > 60) & (np.abs(np.diff(lags_s, append=np.inf)) > 60)
-    believed = ~alone | (np.abs(lags_s - lag_s) >= 1800)
-    noons_s, lags_s = noons_s[believed], lags_s[believed]
-    if not len(lags_s) or np.abs(lags_s - lag_s).max() <= 60:
+    # A clock does not jump for one day and come back; a lone day must be far out to count.
+    alone = (np.abs(np.diff(lags_s, prepend=np.inf)) > _SAME_LAG_S) & (
+        np.abs(np.diff(lags_s, append=np.inf)) > _SAME_LAG_S
+    )
+    is_kept = ~alone | (np.abs(lags_s - lag_s) >= _MIN_LONE_JUMP_S)
+    noons_s, lags_s = noons_s[is_kept], lags_s[is_kept]
+    if not len(lags_s) or np.abs(lags_s - lag_s).max() <= _SAME_LAG_S:
         return fixed(lag_s)
     at = int(np.argmax(np.abs(np.diff(lags_s, prepend=lags_s[0]))))
     cause = (
         "Summer time, perhaps"
-        if abs(abs(lags_s[at] - lags_s[at - 1]) - 3600) <= 300
+        if abs(abs(lags_s[at] - lags_s[at - 1]) - 3600) <= _SUMMER_TIME_TOLERANCE_S
         else "A clock drifted or was set"
     )
     warning = (

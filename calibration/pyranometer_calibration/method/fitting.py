@@ -10,8 +10,12 @@ from pyranometer_calibration.calibration import Calibration
 from pyranometer_calibration.method.selection import ORDINARY, OUTLIER
 from pyranometer_calibration.terms import VARIABLES, fit_terms, variables
 
-_FEWEST_DAYS_FOR_TERMS = 6
-_WORTH_A_TERM = 0.99  # the share of the held-out error that may remain
+# All are guessed.
+MIN_DAYS_FOR_TERMS = 6
+_MAX_ERROR_SHARE_PER_TERM = 0.99  # of the held-out error, that may remain after each term
+_MIN_ERROR_TO_CORRECT_PCT = 0.2
+_MIN_TEMPERATURE_COVERAGE = 0.9
+_MIN_TEMPERATURE_SPREAD_C = 1.0
 
 
 def constant_of(rows: pd.DataFrame) -> float:
@@ -64,20 +68,25 @@ def best_terms(
     used = rows[rows["reason"] == ""]
     if (
         constant_rmse_pct is None
-        or used["day"].nunique() < _FEWEST_DAYS_FOR_TERMS
+        or used["day"].nunique() < MIN_DAYS_FOR_TERMS
         or used["cos_zenith"].isna().any()
     ):
         return (), None
-    has_temperature = used["temp_c"].notna().mean() > 0.9 and used["temp_c"].std() > 1
+    has_temperature = (
+        used["temp_c"].notna().mean() > _MIN_TEMPERATURE_COVERAGE
+        and used["temp_c"].std() > _MIN_TEMPERATURE_SPREAD_C
+    )
     offered = VARIABLES if has_temperature else VARIABLES[:2]
     tried = {
         names: held_out_rmse_pct(rows, names, dark_v) or 0.0
         for size in range(1, len(offered) + 1)
         for names in combinations(offered, size)
     }
-    best = min(tried, key=lambda names: tried[names] / _WORTH_A_TERM ** len(names))
-    # Below a fifth of a per cent there is nothing left to correct.
-    wins = tried[best] < constant_rmse_pct * _WORTH_A_TERM ** len(best) and constant_rmse_pct > 0.2
+    best = min(tried, key=lambda names: tried[names] / _MAX_ERROR_SHARE_PER_TERM ** len(names))
+    wins = (
+        tried[best] < constant_rmse_pct * _MAX_ERROR_SHARE_PER_TERM ** len(best)
+        and constant_rmse_pct > _MIN_ERROR_TO_CORRECT_PCT
+    )
     return best if wins else (), tried[best]
 
 

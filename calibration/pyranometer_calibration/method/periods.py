@@ -14,7 +14,7 @@ from pyranometer_calibration.result import Result, joined
 from pyranometer_calibration.settings import SENSOR_TYPES, Settings
 
 # A longer gap in the records begins another period.
-LONGEST_GAP_DAYS = 30
+MAX_GAP_DAYS = 30
 
 
 def calibrate(
@@ -29,13 +29,15 @@ def calibrate(
     """Calibrates a sensor against a reference pyranometer that stood beside it.
 
     The method is modelled on published accounts of ISO 9847's outdoor calibration, and the budget on the GUM.
-    docs/calibration.md has both. Records more than 30 days apart are separate periods, and are pooled.
+    docs/reference/calibration-method.md has both. Records more than 30 days apart are separate periods, and
+    are pooled.
 
     Parameters
     ----------
     signal_v : pandas.Series
-        The sensor's signal, in volts. Each index marks the ends of intervals from 1 s to 1 h, and
-        has a time zone. Gaps, duplicates and unequal steps are allowed.
+        The sensor's signal, in volts or `settings.signal_unit`. Each index marks the ends of
+        intervals from 1 s to 1 h, and has a time zone.
+        Gaps, duplicates and unequal steps are allowed.
     reference_w_m2 : pandas.Series, or a sequence of them
         The reference's irradiance in W/m², as one series or several.
     latitude_deg : float
@@ -77,6 +79,9 @@ def calibrate(
     temperature = tidy(temp_c, "temperature") if has_temperature else None
     site = None if latitude_deg is None or longitude_deg is None else (latitude_deg, longitude_deg)
 
+    if settings.modelled_by:  # its error shrinks with the days, whatever their season, so all are one period
+        whole = tidy(pd.concat(references), "reference")
+        return calibrate_period(sensor, whole, temperature, site, replace(settings, with_terms=False))
     pieces = [piece for each in _merged(references) for piece in _divided(each, sensor, settings)]
     if len(pieces) == 1:
         return calibrate_period(sensor, pieces[0], temperature, site, settings)
@@ -101,7 +106,7 @@ def _merged(references: Sequence[pd.Series]) -> list[Samples]:
     groups: list[list[pd.Series]] = []
     step_s, last_s = 0, 0
     for samples, series in sorted(tidied, key=lambda pair: (pair[0].step_s, pair[0].ends_s[0])):
-        if samples.step_s != step_s or samples.ends_s[0] - last_s > LONGEST_GAP_DAYS * DAY_S:
+        if samples.step_s != step_s or samples.ends_s[0] - last_s > MAX_GAP_DAYS * DAY_S:
             groups.append([])
             step_s, last_s = samples.step_s, samples.ends_s[-1]
         groups[-1].append(series.tz_convert("UTC"))
@@ -117,7 +122,7 @@ def _divided(reference: Samples, sensor: Samples, settings: Settings) -> list[Sa
     days = np.intersect1d(reference.ends_s // DAY_S, near_sensor)
     for start, end in settings.excluded:
         days = days[(days * DAY_S < start.timestamp()) | ((days + 1) * DAY_S > end.timestamp())]
-    runs = np.split(days, np.flatnonzero(np.diff(days) > LONGEST_GAP_DAYS) + 1)
+    runs = np.split(days, np.flatnonzero(np.diff(days) > MAX_GAP_DAYS) + 1)
     if len(runs) == 1:
         return [reference]
     return [reference.between(run[0] * DAY_S, (run[-1] + 1) * DAY_S) for run in runs]

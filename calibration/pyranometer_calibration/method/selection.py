@@ -17,10 +17,17 @@ REASONS = (EXCLUDED, LOW_SUN, SATURATED, BAD_DAY, BAD_PERIOD, WEAK, FAST_CLOUD, 
 # Samples left out for these reasons are still real sky, on which the result is judged.
 ORDINARY = ("", WEAK, FAST_CLOUD, OUTLIER)
 
+# All are guessed, and were checked on the real pairs of docs/reference/calibration-method.md.
 _WEAK_WITHOUT_SITE_W_M2 = 150  # stands in for the sun's height
-_MATERIAL_W_M2 = 15  # a smaller difference is within a thermopile's own offsets
-_SPOILT_SHARE = 0.4
-_GROSS = 0.25
+_MIN_DIFFERENCE_W_M2 = 15  # a smaller difference is within a thermopile's own offsets
+_BAD_DAY_SHARE = 0.4  # of a day's light, in bad periods
+_GROSS_ERROR_SHARE = 0.25  # of the reference, as under snow
+_MIN_GROSS_HALF_HOURS = 2
+_DAILY_SHADOW_SHARE = 1 / 3  # of the days: gross errors on more are a shadow
+_BRIGHT_SHARE = 0.5  # of the median half hour's light
+_CEILING_SHARE = 0.995  # of the highest signal
+_MIN_CEILING_SAMPLES = 5
+_MIN_CEILING_SPREAD = 1.04  # of the reference, while the signal stays put
 
 
 def reasons(rows: pd.DataFrame, step_s: int, settings: Settings) -> pd.Series:
@@ -38,10 +45,14 @@ def reasons(rows: pd.DataFrame, step_s: int, settings: Settings) -> pd.Series:
         (rows["cos_zenith"] <= np.sin(np.radians(settings.min_elevation_deg)))
         | (no_site & (rows["reference_w_m2"] < _WEAK_WITHOUT_SITE_W_M2)),
     )
-    leave_out(SATURATED, _is_saturated(rows, settings.saturation_v))
-    bad_days, bad_periods = _spoilt(rows[reason == ""], settings)
+    leave_out(SATURATED, rows["signal_v"] >= (settings.saturation_v or np.inf))
+    if settings.modelled_by:
+        # A model misplaces clouds, which evens out in a sum. To keep only the hours that agree would bias it.
+        return reason
+    leave_out(SATURATED, _is_on_ceiling(rows))
+    bad_days, bad_periods = _bad_days_and_periods(rows[reason == ""], settings)
     leave_out(BAD_DAY, rows["day"].isin(bad_days))
-    leave_out(BAD_PERIOD, rows["series"].isin(bad_periods))
+    leave_out(BAD_PERIOD, rows["half_hour"].isin(bad_periods))
     leave_out(WEAK, (rows["reference_w_m2"] < settings.min_irradiance_w_m2) | (rows["light_v"] <= 0))
     # A thermopile lags a photodiode by seconds, which matters less the longer the step.
     change = rows["reference_w_m2"].diff().abs().where(rows["end_s"].diff() <= 1.5 * step_s)
@@ -53,47 +64,52 @@ def reasons(rows: pd.DataFrame, step_s: int, settings: Settings) -> pd.Series:
     ratio = (rows["light_v"] / rows["reference_w_m2"]).where(reason == "")
     leave_out(
         OUTLIER,
-        100 * (ratio / ratio.groupby(rows["series"]).transform("median") - 1).abs()
+        100 * (ratio / ratio.groupby(rows["half_hour"]).transform("median") - 1).abs()
         > settings.max_deviation_pct,
     )
     return reason
 
 
-def _is_saturated(rows: pd.DataFrame, limit_v: float | None) -> pd.Series:
-    """At the given limit, or on a ceiling: a signal that stays put while the reference does not."""
-    at_top = rows["light_v"] >= 0.995 * rows["light_v"].max()
+def _is_on_ceiling(rows: pd.DataFrame) -> pd.Series:
+    """Where the signal stays at its highest while the reference changes."""
+    at_top = rows["light_v"] >= _CEILING_SHARE * rows["light_v"].max()
     light_w_m2 = rows["reference_w_m2"][at_top]
-    has_ceiling = len(light_w_m2) >= 5 and light_w_m2.quantile(0.9) > 1.04 * light_w_m2.quantile(0.1)
-    return (at_top & has_ceiling) | (rows["signal_v"] >= (np.inf if limit_v is None else limit_v))
+    has_ceiling = len(light_w_m2) >= _MIN_CEILING_SAMPLES and light_w_m2.quantile(
+        0.9
+    ) > _MIN_CEILING_SPREAD * light_w_m2.quantile(0.1)
+    return at_top & has_ceiling
 
 
-def _spoilt(rows: pd.DataFrame, settings: Settings) -> tuple[list[int], list[int]]:
+def _bad_days_and_periods(rows: pd.DataFrame, settings: Settings) -> tuple[list[int], list[int]]:
     """Days and half hours on which the instruments disagree far more than their spectra explain."""
-    series = rows.groupby("series").agg(
+    half_hours = rows.groupby("half_hour").agg(
         day=("day", "first"), light_v=("light_v", "mean"), reference_w_m2=("reference_w_m2", "mean")
     )
-    bright = series[
-        series["reference_w_m2"] > max(settings.min_irradiance_w_m2, 0.5 * series["reference_w_m2"].median())
+    bright = half_hours[
+        half_hours["reference_w_m2"]
+        > max(settings.min_irradiance_w_m2, _BRIGHT_SHARE * half_hours["reference_w_m2"].median())
     ]
     if bright.empty:
         return [], []
-    sensor_w_m2 = series["light_v"] / _commonest(np.sort(bright["light_v"] / bright["reference_w_m2"]))
-    difference_w_m2 = (sensor_w_m2 - series["reference_w_m2"]).abs()
+    sensor_w_m2 = half_hours["light_v"] / _commonest(np.sort(bright["light_v"] / bright["reference_w_m2"]))
+    difference_w_m2 = (sensor_w_m2 - half_hours["reference_w_m2"]).abs()
     bad = difference_w_m2 > np.maximum(
-        settings.bad_period_pct / 100 * series["reference_w_m2"], _MATERIAL_W_M2
+        settings.bad_period_pct / 100 * half_hours["reference_w_m2"], _MIN_DIFFERENCE_W_M2
     )
-    weight = np.maximum(sensor_w_m2, series["reference_w_m2"])
-    share = weight.where(bad, 0).groupby(series["day"]).sum() / weight.groupby(series["day"]).sum()
-    spoilt = share > _SPOILT_SHARE
+    weight = np.maximum(sensor_w_m2, half_hours["reference_w_m2"])
+    share = weight.where(bad, 0).groupby(half_hours["day"]).sum() / weight.groupby(half_hours["day"]).sum()
+    is_bad_day = share > _BAD_DAY_SHARE
     # Snow or frost leaves water behind, so an hour of it costs the day. A shadow that comes daily does not.
-    gross = (bad & (difference_w_m2 > _GROSS * series["reference_w_m2"])).groupby(series["day"]).sum() >= 2
-    if gross.mean() < 1 / 3:
-        spoilt |= gross
-    return share.index[spoilt].tolist(), series.index[bad].tolist()
+    gross = (bad & (difference_w_m2 > _GROSS_ERROR_SHARE * half_hours["reference_w_m2"])).groupby(
+        half_hours["day"]
+    ).sum() >= _MIN_GROSS_HALF_HOURS
+    if gross.mean() < _DAILY_SHADOW_SHARE:
+        is_bad_day |= gross
+    return share.index[is_bad_day].tolist(), half_hours.index[bad].tolist()
 
 
 def _commonest(ratios: np.ndarray) -> float:
-    """The middle of the tightest half of sorted ratios, which even many spoilt days do not move."""
+    """The middle of the tightest half of sorted ratios, which even many bad days do not move."""
     positive = ratios[ratios > 0] if (ratios > 0).any() else np.array([np.inf])
     half = len(positive) // 2
     start = int(np.argmin(positive[half:] / positive[: len(positive) - half])) if half else 0

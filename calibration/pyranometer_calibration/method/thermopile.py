@@ -4,11 +4,10 @@ import pandas as pd
 
 from pyranometer_calibration.errors import CalibrationError
 
-_NIGHT_W_M2 = (
-    12.0  # the converter's offset, its bias current and the thermopile's own cooling stay within this
-)
-_LEAST_NIGHT_SHARE = 0.15  # fewer dark minutes may all be twilight
-_LEAST_REVERSED_MINUTES = 10
+# All are guessed. At night, the converter's offset and bias current and the thermopile's cooling stay within:
+_NIGHT_W_M2 = 12.0
+_MIN_NIGHT_SHARE = 0.15  # fewer dark minutes may all be twilight
+_MIN_REVERSED_MINUTES = 10
 _DAYLIGHT_W_M2 = 20.0
 
 
@@ -17,7 +16,7 @@ def irradiance_from(minutes_v: pd.Series, sensitivity_uv: float) -> tuple[pd.Ser
     values_w_m2 = minutes_v.dropna() / (sensitivity_uv * 1e-6)
     warnings = []
     at_night = values_w_m2.abs() < _NIGHT_W_M2
-    if at_night.mean() >= _LEAST_NIGHT_SHARE:
+    if at_night.mean() >= _MIN_NIGHT_SHARE:
         values_w_m2 -= values_w_m2[at_night].median()
     else:
         warnings.append(
@@ -30,7 +29,7 @@ def irradiance_from(minutes_v: pd.Series, sensitivity_uv: float) -> tuple[pd.Ser
             "Check that its cap is off, that it stands outdoors, and that its leads are not shorted."
         )
     is_reversed = values_w_m2 < -_NIGHT_W_M2
-    if is_reversed.sum() >= _LEAST_REVERSED_MINUTES:
+    if is_reversed.sum() >= _MIN_REVERSED_MINUTES:
         first, last = values_w_m2.index[is_reversed][[0, -1]]
         values_w_m2 = values_w_m2.mask(is_reversed, -values_w_m2)
         warnings.append(
