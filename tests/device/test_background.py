@@ -13,8 +13,8 @@ NO_PORT = ["--port", "nonsense://"]
 def no_real_service_or_board(home, mocker):
     command = service.daemon_command(home)
     mocker.patch.object(service, "daemon_command", return_value=[*command, *NO_PORT])
-    mocker.patch.object(service, "is_installed", return_value=False)
-    mocker.patch.object(service, "uninstall")
+    no_service = service.Service([], [], ["no such manager"], installed_home=lambda: None)
+    mocker.patch.object(service, "plan_service", return_value=no_service)
     yield
     background.stop(home)
 
@@ -47,10 +47,13 @@ def test_a_request_left_by_a_power_cut_does_not_stop_the_next_daemon(cli, home):
     assert is_daemon_running(home)
 
 
-def test_a_damaged_archive_is_logged_and_said(cli, home):
-    home.mkdir(exist_ok=True)
-    (home / "archive.sqlite").write_bytes(b"not a database" * 100)
+def test_a_daemon_refuses_damage_that_opening_does_not_show(cli, home):
+    cli("station", "add", "roof", "--lat", 1, "--lon", 2)
+    with (home / "archive.sqlite").open("r+b") as file:
+        file.seek(4096)
+        file.write(bytes(4096))
     with started("run", *NO_PORT) as daemon:
         assert daemon.wait(60) == 1
-    assert "put a backup in its place" in log(home)
-    assert "put a backup in its place" in cli("service", "start", fails=True).err
+    assert "pyranometer restore" in log(home)
+    cli("restore")
+    assert "roof" in cli("station", "list").out

@@ -7,11 +7,11 @@ from pyranometer.archive import boards
 from pyranometer.archive.database import explain_failure, open_archive
 from pyranometer.device.link import Link, LinkError
 from pyranometer.errors import PyranometerError
-from pyranometer.record.status.boards import Loss, board_status
 from pyranometer.simulator.parts import MemoryFlash
+from pyranometer.station.status.boards import Loss, board_status
 from pyranometer_firmware.codec import decode_chunk, find_chunks
 from pyranometer_firmware.frames import encode_frame
-from pyranometer_firmware.log import Log
+from pyranometer_firmware.log import FlashLog
 from support.field import BOARD, DAY_S, all_records, deploy, new_board, run_for, runs, visit
 from support.skies import BAUCHI, cloudy_sky
 
@@ -53,6 +53,7 @@ def test_collecting_in_pieces_and_twice_gives_each_record_once(db):
     assert_whole(db, 13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_dropped_and_corrupted_bytes(db, seed):
     board, chance = logged(12), random.Random(seed)
@@ -75,6 +76,7 @@ def test_dropped_and_corrupted_bytes(db, seed):
     assert_whole(db, 12)
 
 
+@pytest.mark.slow
 def test_an_unplug_midway_loses_nothing(db):
     board, calls = logged(25), iter(range(1000))
 
@@ -97,6 +99,7 @@ def test_a_stale_reply_is_not_taken_for_the_answer(db):
     assert visit(db, board).board == BOARD
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_archive_whole(db):
     board = logged(30)
     pages = db.execute("PRAGMA page_count").fetchone()[0]
@@ -121,6 +124,7 @@ def test_two_laptops_taking_turns_each_get_everything(db, tmp_path):
         assert_whole(other, 4)
 
 
+@pytest.mark.slow
 def test_overwritten_records_are_reported_exactly(db):
     board = new_board(SKY)
     board.hardware.flash._blocks = 16
@@ -139,6 +143,7 @@ def test_overwritten_records_are_reported_exactly(db):
     ]
 
 
+@pytest.mark.slow
 def test_days_left_count_down_and_are_not_overstated(db):
     board = new_board(SKY)
     board.hardware.flash._blocks = 44
@@ -217,6 +222,6 @@ def test_requested_settings_reach_the_board_and_leave_the_past_alone(db, cli):
 
 
 def test_a_newer_board_is_refused(db, mocker):
-    mocker.patch.object(Log, "newest_format", return_value=3)
+    mocker.patch.object(FlashLog, "newest_format", return_value=3)
     with pytest.raises(PyranometerError, match="newer"):
         visit(db, logged(0))

@@ -1,13 +1,17 @@
 import logging
+import sqlite3
+from contextlib import closing
+from itertools import count
 from types import SimpleNamespace
 
 import pytest
 
+from pyranometer.archive import backups
 from pyranometer.archive.database import open_archive
 from pyranometer.device import ports
 from pyranometer.device.daemon import Daemon
 from pyranometer.device.link import Link
-from pyranometer.device.locks import claimed
+from pyranometer.device.locks import claimed, sole_daemon, stop_request
 from support.field import DAY_S, new_board, run_for, runs
 from support.skies import steady_sky
 
@@ -120,3 +124,43 @@ def test_a_long_report_does_not_block_it(db, usb):
         usb.later()
         assert stored(db, "aa") == 1440
         assert report.execute("SELECT count(*) FROM chunks").fetchone()[0] == 0
+
+
+def test_two_loops_share_a_board_without_answering_each_other(db, home, usb):
+    """As the browser app does beside a daemon."""
+    usb.plug("COM3", board_with_a_day("aa"))
+    clock, contacts = count(1_800_000_000, 3).__next__, []
+    with open_archive() as second_db, sole_daemon(home):
+        daemon = Daemon(db, home, [], monotonic_s=lambda: 0, clock=clock)
+        beside = Daemon(
+            second_db,
+            home,
+            [],
+            monotonic_s=lambda: 0,
+            clock=clock,
+            on_contact=lambda port, contact: contacts.append((port, contact.board)),
+        )
+        stop_request(home).touch()  # which is not meant for the app
+        for _ in range(5):
+            daemon.scan()
+            beside.scan()
+    assert len(usb.opened) == 2 and contacts == [("COM3", "aa")]
+
+
+def test_a_backlog_is_backed_up_at_once(home, usb):
+    usb.plug("COM3", board_with_a_day("aa"))
+    usb.later()
+    with closing(sqlite3.connect(backups.automatic_backups(home)[0].path)) as copy:
+        assert copy.execute("SELECT sum(records) FROM runs").fetchone() == (1440,)
+
+
+def test_damage_that_comes_while_it_runs_ends_it(db, home, usb):
+    page = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'anchors'").fetchone()[0]
+    db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    db.execute("PRAGMA shrink_memory")
+    with (home / "archive.sqlite").open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(bytes(4096))
+    usb.plug("COM3", board_with_a_day("aa"))
+    with pytest.raises(backups.DamagedArchiveError):
+        usb.daemon.run()

@@ -6,8 +6,10 @@ from binascii import a2b_base64
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pyranometer.archive import boards, logs
+from pyranometer.archive import boards, logs, twins
 from pyranometer.archive.board_state import (
+    LOST_LOG,
+    SHARES_ID,
     BoardState,
     Hello,
     judges_its_clock,
@@ -41,6 +43,7 @@ class Contact:
     state: BoardState
     new_records: int = 0
     new_references: int = 0  # of those, the records that have a CMP3's reading too
+    clock_ahead_s: int = 0  # how far a DS3231 that disagrees is ahead of this computer
     changes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -58,7 +61,7 @@ def collect(
     `clock` gives Unix time in seconds, and `trust_clock` lets it overrule the board's. Each segment is
     stored in a transaction of its own, so an interrupted contact can be made again.
     """
-    hello = link.ask("hello")
+    hello = _greet(db, link)
     if hello["format"] > FORMAT_VERSION:
         raise PyranometerError(
             f"Board {hello['board']} has a newer flash format ({hello['format']}) than this program reads. "
@@ -66,10 +69,7 @@ def collect(
         )
     contact = Contact(hello["board"], read_state(hello))
     if _has_begun_another_log(db, hello):
-        contact.warnings.append(
-            "The board has lost its log and begun another. Run `pyranometer flash` soon: it searches the "
-            "flash for records that were not collected, before new ones overwrite them."
-        )
+        contact.warnings.append(LOST_LOG)
     with db:
         boards.note_board(db, contact.board)
         log = logs.open_log(db, contact.board, hello["log"], hello["next_seq"])
@@ -81,15 +81,26 @@ def collect(
     if not judges_its_clock(hello):
         hello = with_clock_verdict(hello, boards.last_contact(db, contact.board)[2])
     elif anchor or was_restored:
-        hello = link.ask("hello")
+        hello = _greet(db, link)
     contact.state = read_state(hello)
     contact.changes += learn_settings(db, link, log, hello["revision"])
     _fetch(db, link, log, hello, contact, progress)
     with db:
         logs.store_anchors(db, log, [anchor] if anchor else [])
         boards.note_contact(db, contact.board, round(clock()), link.name, dict(hello))
-    _deliver_settings(db, link, log, contact)
+    if not contact.state.shares_id:
+        _deliver_settings(db, link, log, contact)
     return contact
+
+
+def _greet(db: sqlite3.Connection, link: Link) -> Hello:
+    """The reply to `hello`, with the id under which the archive keeps this board."""
+    hello = link.ask("hello")
+    board = hello["board"] = twins.archive_id(db, hello["board"], hello["log"])
+    last = boards.last_contact(db, board)[2] if boards.is_known(db, board) else {}
+    if last.get(SHARES_ID) or twins.is_earlier_log(db, board, hello["log"], than=last.get("log")):
+        hello[SHARES_ID] = True
+    return hello
 
 
 def _has_begun_another_log(db: sqlite3.Connection, hello: Hello) -> bool:
@@ -114,6 +125,7 @@ def _sync(link: Link, clock: Callable[[], float], trusted: bool, contact: Contac
         contact.warnings.append(str(error))
         return None
     if ahead_s := reply["rtc_ahead_s"]:
+        contact.clock_ahead_s = ahead_s
         difference = f"{show_duration(abs(ahead_s))} {'ahead of' if ahead_s > 0 else 'behind'}"
         contact.warnings.append(
             f"The board's DS3231 is {difference} this computer, and was left as it is. "
@@ -130,7 +142,7 @@ def _restore_settings(
     if values is None:
         return False
     try:
-        link.ask("configure", values=values)
+        link.ask("configure", values={key: value for key, value in values.items() if key != "notice"})
     except RefusedError:
         return False
     contact.changes.append("The board's settings were damaged, and have been put back from this archive.")

@@ -6,11 +6,11 @@ import re
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
 import serial
 
+from pyranometer.archive.board_state import LOW_POWER_WAIT, RESTART
 from pyranometer.errors import PyranometerError
 from pyranometer_firmware.frames import PROTOCOL_VERSION, decode_frame, encode_frame, frame_version
 
@@ -23,7 +23,7 @@ else:
 
 _SILENT_ATTEMPTS = 3
 _GARBLED_ATTEMPTS = 25
-_LONGEST_LINE = 16384
+_MAX_LINE_BYTES = 16384
 # Python echoes a request after its prompt, and takes it for a decorator that more lines will follow.
 _ECHO_AT_PROMPT = re.compile(rb"(>>>|\.\.\.) +@\d+ \{")
 
@@ -50,17 +50,6 @@ class Port(Protocol):
     def read(self, size: int, /) -> bytes: ...
     def write(self, data: bytes, /) -> object: ...
     def close(self) -> None: ...
-
-
-@dataclass(frozen=True)
-class LiveReading:
-    """What a board sees at this moment."""
-
-    signal_v: float
-    current_ua: float
-    ghi_w_m2: float
-    reference: str | None  # a state from the firmware's `ads1115`
-    reference_v: float | None
 
 
 class Link:
@@ -91,16 +80,6 @@ class Link:
     def ask(self, command: str, **arguments: Any) -> dict[str, Any]:
         """The reply to a command of docs/formats.md, as in `link.ask("fetch", seq=0, offset=0)`."""
         return self._exchange(lambda: {"cmd": command, **arguments})
-
-    def read_now(self) -> LiveReading:
-        reply = self.ask("reading")
-        return LiveReading(
-            reply["signal_v"],
-            reply["current_ua"],
-            reply["ghi_w_m2"],
-            reply.get("reference"),
-            reply.get("reference_v"),
-        )
 
     def sync(self, clock: Callable[[], float], trusted: bool = False) -> dict[str, Any]:
         """Tells the board the time, which is read afresh for each attempt."""
@@ -135,9 +114,9 @@ class Link:
             if silences >= _SILENT_ATTEMPTS:
                 break
         raise NoAnswerError(
-            f"No logger answers on {self.name}. Unplug it and plug it in again, or try another cable. "
-            "If it stays silent, run `pyranometer flash`: it sets up a new board, and repairs a logger "
-            "without losing its records."
+            f"No logger answers on {self.name}. Try another cable. {LOW_POWER_WAIT} If that fails: "
+            f"{RESTART} If it stays silent, run `pyranometer flash`: it sets up a new board, and repairs a "
+            "logger without losing its records."
         )
 
     def _await_reply(self, timeout_s: float) -> tuple[dict[str, Any] | None, bool]:
@@ -151,7 +130,7 @@ class Link:
             if not data:
                 time.sleep(0.001)
                 continue
-            *lines, pending = (pending[-_LONGEST_LINE:] + data).split(b"\n")
+            *lines, pending = (pending[-_MAX_LINE_BYTES:] + data).split(b"\n")
             self._refuse_prompt(pending, *lines)
             is_busy = pending.startswith(b"@")
             for line in lines:
@@ -196,6 +175,6 @@ def _explain_closed_port(name: str, error: Exception) -> str:
     if code == errno.EACCES:
         return (
             f"No permission to open {name}. On Linux run `sudo usermod -aG dialout $USER` "
-            "(the group is uucp on Arch), then log out and in again."
+            "(the group is uucp on Arch), then restart the computer."
         )
     return f"Cannot open {name} ({error}). Check the name and the cable, or leave out --port to search."

@@ -1,4 +1,4 @@
-"""The stand-in for the firmware's `Hardware`. Its time passes only while the firmware waits."""
+"""The stand-in for the firmware's `PicoHardware`. Its time passes only while the firmware waits."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _DIE_AT_27_C_CODES_V = 883 * 3.27  # its code, times the VREF under which it has that code
+_FULL_SCALE_BURST = 8 * 4128
 
 
 class WatchdogReset(BaseException):
@@ -26,7 +27,11 @@ class SimulatedHardware:
         self.sample_period_s = 1
         self.drift_ppm = 0.0
         self.log_name = board_id[:12]
-        self.usb_power = False
+        self.usb_power = False  # as GP24 shows it
+        self.vsys_v: Callable[[float], float] | None = lambda unix_s: 4.7  # None if nothing drives GP29
+        self.is_input_floating = False
+        self.has_supervisor = False  # on RUN, so that a power-up looks like a reset by that pin
+        self.announcements = 0
         self.wake_s = float("inf")  # no wait goes past this time
         self.inbox = b""
         self.outbox = b""
@@ -36,14 +41,18 @@ class SimulatedHardware:
         self.adc = adc
         self.power_on(0.0)
 
-    def power_on(self, unix_s: float, by_watchdog: bool = False) -> None:
+    def power_on(self, unix_s: float, by_watchdog: bool = False, by_pin: bool = False) -> None:
+        """After a power cut, or else a reset by the watchdog or by the RUN pin."""
         self.unix_s = self._on_s = unix_s
         self._ms = self._fed_ms = self._watchdog_ms = 0
-        self.was_power_cut = not by_watchdog
-        if not by_watchdog:
+        is_cut = not (by_watchdog or by_pin)
+        self.was_power_cut = is_cut and not self.has_supervisor
+        self.was_reset_by_pin = by_pin or (is_cut and self.has_supervisor)
+        if is_cut:
             self.i2c.is_hung = False
             for chip in self.i2c.chips.values():
                 chip.cut_power()
+        if not by_watchdog:
             self._scratch: tuple[int, ...] = (0, 0, 0, 0)
         self.pass_time(0)
 
@@ -61,6 +70,25 @@ class SimulatedHardware:
 
     def read_die(self) -> int:
         return round(_DIE_AT_27_C_CODES_V / self.adc.vref_v) << 4
+
+    def read_vsys(self) -> int | None:
+        if self.vsys_v is None:
+            return None
+        return round(self.vsys_v(self.unix_s) / 3 / self.adc.vref_v * _FULL_SCALE_BURST)
+
+    def read_pulled(self, pin: int, up: bool) -> int:
+        if self.is_input_floating:
+            return _FULL_SCALE_BURST - 8 if up else 0
+        share = self.signal_v(self.unix_s) / self.adc.vref_v
+        share += ((1 if up else 0) - share) / 51  # 50 kΩ against the filter's 1 kΩ
+        return round(min(max(share, 0), 1) * _FULL_SCALE_BURST)
+
+    def read_series(self, read_u16: "Callable[[], int]", count: int) -> list[int]:
+        readings = []
+        for _ in range(count):
+            self.pass_time(1)
+            readings.append(read_u16())
+        return readings
 
     def is_bus_idle(self) -> bool:
         return not (self.i2c.is_hung or self.i2c.is_shorted)
@@ -99,8 +127,11 @@ class SimulatedHardware:
     def has_usb_power(self) -> bool:
         return self.usb_power
 
-    def read_serial(self, most: int) -> bytes:
-        data, self.inbox = self.inbox[:most], self.inbox[most:]
+    def announce_usb(self) -> None:
+        self.announcements += 1
+
+    def read_serial(self, max_bytes: int) -> bytes:
+        data, self.inbox = self.inbox[:max_bytes], self.inbox[max_bytes:]
         return data
 
     def write_serial(self, data: bytes) -> int:

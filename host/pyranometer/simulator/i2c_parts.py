@@ -12,7 +12,7 @@ _TIMED_OUT = 110
 _HUNG_TRANSFER_MS = 150  # several times the driver's time-outs, to be safe
 
 
-class Bus:
+class SimulatedBus:
     """Chips have an `address`, and `read`, `write` and `cut_power`."""
 
     def __init__(self, *chips: "Any") -> None:

@@ -46,7 +46,7 @@ class Adc:
 class MemoryFlash:
     """The firmware's `Flash` in memory, with the room that a Pico's littlefs has beside the code."""
 
-    def __init__(self, blocks: int = 320) -> None:
+    def __init__(self, blocks: int = 308) -> None:
         self.files: dict[str, bytes] = {}
         self._folders: set[str] = {""}
         self._blocks = blocks

@@ -12,6 +12,9 @@ from contextlib import contextmanager, suppress
 from pyranometer.errors import PyranometerError
 from pyranometer.simulator.board import SimulatedBoard
 
+if sys.platform != "win32":
+    import tty
+
 _PATIENCE_S = 0.05
 
 
@@ -57,8 +60,6 @@ class PtyPort:
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise PyranometerError("Windows has no pseudo-terminals. Leave out --pty to get a socket.")
-        import tty
-
         self._board_end, self._host_end = os.openpty()
         tty.setraw(self._host_end)
         os.set_blocking(self._board_end, False)
@@ -90,6 +91,9 @@ def serve(board: SimulatedBoard, port: SocketPort | PtyPort, stop: threading.Eve
     while not stop.is_set():
         data = port.receive()
         board.run_until(start_s + time.monotonic() - began_s)
+        if board.is_cut_wanted:
+            board.is_cut_wanted = False
+            board.power_on(board.hardware.unix_s)
         cable.write(data)
         if reply := cable.read(1 << 16):
             port.send(reply)

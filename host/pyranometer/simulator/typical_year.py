@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pvlib
 
 from pyranometer.contents import Series, Weather
 from pyranometer.solar.position import sun_at
@@ -25,8 +26,6 @@ class TypicalYear:
 
 
 def typical_year() -> TypicalYear:
-    import pvlib
-
     hours, about = pvlib.iotools.read_tmy3(
         Path(pvlib.__file__).parent / "data" / "723170TYA.CSV", coerce_year=_YEAR, map_variables=True
     )

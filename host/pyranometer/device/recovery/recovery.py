@@ -1,26 +1,17 @@
 """Bringing the records of a lost log from a board's raw flash into the archive."""
 
-import binascii
 import sqlite3
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pyranometer.archive import boards, logs
-from pyranometer.device.flashing.folders import COPIED_BLOCKS
-from pyranometer.device.flashing.littlefs import BLOCK_BYTES
-from pyranometer.device.flashing.pieces import Chunk, Piece, contradict
-from pyranometer.device.flashing.prompt import Prompt
-from pyranometer.device.flashing.remains import LogFolder, Remains, Revisions, first_seq_of
-from pyranometer.device.flashing.sorting import sort_into_logs, was_written_over
+from pyranometer.device.recovery.carving import CarvedBlocks, LogFolder, Revisions, first_seq_of
+from pyranometer.device.recovery.flash import FlashCopy
+from pyranometer.device.recovery.grouping import group_into_logs, was_written_over
+from pyranometer.device.recovery.pieces import Chunk, Piece, contradict
 from pyranometer.device.settings_sync import learn_revisions
-from pyranometer.errors import PyranometerError
 from pyranometer_firmware.settings import DEFAULTS
 
-_FLASH_END = 0x10200000  # where the chip maps the end of its 2 MiB
-_COPY_START = _FLASH_END - COPIED_BLOCKS * BLOCK_BYTES
-_ERASED = b"\xff"
-_ATTEMPTS = 3
 _HARDWARE_SETTINGS = ("pin", "vref_uv", "rf_ohm", "low_power")
 
 
@@ -35,37 +26,28 @@ class Recovery:
     warnings: list[str] = field(default_factory=list)
 
 
-def copy_flash(prompt: Prompt, progress: Callable[[int, int], None]) -> bytes:
-    """The part of the flash in which either model keeps its files. Blank blocks are not sent."""
-    addresses = range(_COPY_START, _FLASH_END, BLOCK_BYTES)
-    used = prompt.value(f"[at for at in {addresses!r} if raw_bytes(at, 16) != {_ERASED * 16!r}]")
-    blocks = dict.fromkeys(addresses, _ERASED * BLOCK_BYTES)
-    for done, address in enumerate(used, start=1):
-        blocks[address] = _copy_block(prompt, address)
-        progress(done, len(used))
-    return b"".join(blocks.values())
-
-
-def recover(db: sqlite3.Connection, board: str, image: bytes, present_name: str | None = None) -> Recovery:
+def recover(
+    db: sqlite3.Connection, board: str, flash: FlashCopy, present_name: str | None = None
+) -> Recovery:
     """Stores what is new in a copy of the flash. Doing it again adds nothing.
 
     Logs that the archive knows are continued. Of the rest only the latest is taken, as earlier ones may be
     from another site. `present_name` is the log that the board has begun since, which `pull` collects.
     """
-    remains = Remains(image)
-    folders = remains.log_folders()
-    pieces = sort_into_logs(remains, folders, _archived_pieces(db, board, remains))
+    carved = CarvedBlocks(flash)
+    folders = carved.log_folders()
+    pieces = group_into_logs(carved, folders, _archived_pieces(db, board, carved))
     lost = [piece for piece in pieces if piece.chunks and (not piece.name or piece.name != present_name)]
     chosen = [piece for piece in lost if piece.is_archived]
     last_lost = [piece for piece in lost if not was_written_over(piece, lost, folders)]
     chosen += _latest_unknown(pieces, last_lost, present_name)
-    recovery = Recovery(found_any=bool(remains.chunks))
+    recovery = Recovery(found_any=bool(carved.chunks))
     recovery.left_out = sum(_count_apart(piece, pieces) for piece in lost if piece not in chosen)
     for piece in chosen:
         log = _open_log(db, board, piece, present_name)
         if new := [chunk for chunk in piece.in_order() if chunk.next_seq > log.next_seq]:
             named = {revision for chunk in new for *_, revision, _ in chunk.records}
-            recovery.warnings += _recover_settings(db, log, named, remains, folders)
+            recovery.warnings += _recover_settings(db, log, named, carved, folders)
             _store(db, log, piece, new, recovery)
             if present_name and not piece.is_archived:
                 _carry_settings_on(db, log, present_name)
@@ -104,24 +86,9 @@ def _carry_settings_on(db: sqlite3.Connection, log: logs.Log, present_name: str)
             boards.request_settings(db, log.board, {key: lost[max(lost)][key] for key in _HARDWARE_SETTINGS})
 
 
-def _copy_block(prompt: Prompt, address: int) -> bytes:
-    """The board drops what it prints while this computer is too busy to read."""
-    for _ in range(_ATTEMPTS):
-        try:
-            block = binascii.a2b_base64(prompt.run(f"send_raw({address}, {BLOCK_BYTES})"))
-        except binascii.Error:
-            continue
-        if len(block) == BLOCK_BYTES:
-            return block
-    raise PyranometerError(
-        "The board's flash could not be read whole, so nothing was written to it. Try another cable, and "
-        "flash again."
-    )
-
-
-def _archived_pieces(db: sqlite3.Connection, board: str, remains: Remains) -> list[Piece]:
+def _archived_pieces(db: sqlite3.Connection, board: str, carved: CarvedBlocks) -> list[Piece]:
     """Of each known log, as much as can be compared with the flash."""
-    first_seqs = {first_seq_of(chunk) for found in remains.chunks.values() for chunk in found}
+    first_seqs = {first_seq_of(chunk) for found in carved.chunks.values() for chunk in found}
     pieces: dict[str, Piece] = {}
     # Where a log went back in time, its latest version is the one on the flash.
     for log in {log.name: log for log in logs.board_logs(db, board)}.values():
@@ -139,7 +106,7 @@ def _latest_unknown(pieces: list[Piece], lost: list[Piece], present_name: str | 
     candidates = [
         piece
         for piece in lost
-        if not any(piece.marks & other.marks for other in known)
+        if not any(piece.fingerprints & other.fingerprints for other in known)
         and not piece.is_archived
         and (piece.name or all(contradict(piece, other) for other in named if other.chunks))
     ]
@@ -153,12 +120,15 @@ def _latest_unknown(pieces: list[Piece], lost: list[Piece], present_name: str | 
 
 def _count_apart(piece: Piece, pieces: list[Piece]) -> int:
     """Its records, unless it is only a stale copy of a part of a larger piece."""
-    is_copy = any(piece.marks & other.marks and other.record_count > piece.record_count for other in pieces)
+    is_copy = any(
+        piece.fingerprints & other.fingerprints and other.record_count > piece.record_count
+        for other in pieces
+    )
     return 0 if is_copy else piece.record_count
 
 
 def _recover_settings(
-    db: sqlite3.Connection, log: logs.Log, named: set[int], remains: Remains, folders: list[LogFolder]
+    db: sqlite3.Connection, log: logs.Log, named: set[int], carved: CarvedBlocks, folders: list[LogFolder]
 ) -> list[str]:
     """`named` are the revisions under which the new records were made. Returns what to warn of."""
     found: Revisions = {0: DEFAULTS}
@@ -167,7 +137,7 @@ def _recover_settings(
             found |= folder.revisions
     known = boards.revisions(db, log.board, log.name)
     if any(revision not in found | known for revision in named):
-        found = _unclaimed_revisions(remains, folders, log.name, max(named)) | found
+        found = _unclaimed_revisions(carved, folders, log.name, max(named)) | found
     warnings = learn_revisions(db, log, found)
     if any(revision not in found | known for revision in named):
         held = (found | known)[max(found | known)]
@@ -179,10 +149,10 @@ def _recover_settings(
     return warnings
 
 
-def _unclaimed_revisions(remains: Remains, folders: list[LogFolder], name: str, newest: int) -> Revisions:
+def _unclaimed_revisions(carved: CarvedBlocks, folders: list[LogFolder], name: str, newest: int) -> Revisions:
     """With the /data folder gone, a revision is taken if no other log has it and it has no rival."""
     claimed = [pair for folder in folders if folder.name != name for pair in folder.revisions.items()]
-    loose = [pair for pair in remains.all_revisions() if pair not in claimed and pair[0] <= newest]
+    loose = [pair for pair in carved.all_revisions() if pair not in claimed and pair[0] <= newest]
     return {
         revision: values
         for revision, values in loose

@@ -6,10 +6,13 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TypeVar
 
-from pyranometer.device.flashing import bootsel
-from pyranometer.device.flashing.prompt import SAFE_MODE_ADVICE
+from pyranometer.archive.board_state import INTO_BOOTSEL, RESTART
+from pyranometer.device.install import bootsel
+from pyranometer.device.install.prompt import SAFE_MODE_ADVICE
 from pyranometer.device.link import AtPromptError, Link, LinkError, NoAnswerError
-from pyranometer.device.ports import NO_BOARD, micropython_ports
+from pyranometer.device.locks import claimed
+from pyranometer.device.ports import NO_BOARD, micropython_ports, only_port
+from pyranometer.device.visit import WAIT_FOR_DAEMON_S
 from pyranometer.errors import PyranometerError
 
 _NEW_PORT_PATIENCE_S = 30
@@ -19,6 +22,10 @@ _NO_PORT_ADVICE = (
 )
 
 _Result = TypeVar("_Result")
+
+
+class NeedsMicroPythonError(PyranometerError):
+    """The board is in BOOTSEL mode, and no image was given."""
 
 
 def find_port(port: str | None, uf2: Path | None, safe_mode: bool, tell: Callable[[str], None]) -> str:
@@ -35,41 +42,40 @@ def check_opens(port: str, is_new: bool) -> None:
     patiently(lambda: Link.open(port), _PERMISSION_PATIENCE_S if is_new else 0).close()
 
 
-def port_of(board: str, last_port: str, patience_s: float) -> str:
-    """The port of a board that has been plugged in again, which may have another name now."""
+def await_return(home: Path, board: str, last_port: str) -> str:
+    """The port of a board that has been plugged in again, which may have another name, once it answers."""
 
     def look() -> str:
         port = next((name for name, found in micropython_ports().items() if found == board), last_port)
-        Link.open(port).close()
+        with claimed(home, port, WAIT_FOR_DAEMON_S):
+            await_logger(port, 0).close()
         return port
 
-    return patiently(look, patience_s)
+    return patiently(look, _NEW_PORT_PATIENCE_S, through_silence=True)
 
 
 def await_logger(port: str, patience_s: float) -> Link:
     """A link on which a logger has answered. It stops waiting as soon as the board shows that none will."""
-    deadline_s = time.monotonic() + patience_s
-    while True:
-        try:
-            with ExitStack() as on_failure:
-                link = on_failure.enter_context(closing(Link.open(port)))
-                link.ask("hello")
-                on_failure.pop_all()
-                return link
-        except LinkError as error:
-            if isinstance(error, AtPromptError) or time.monotonic() >= deadline_s:
-                raise
-            time.sleep(0.5)
+
+    def greet() -> Link:
+        with ExitStack() as on_failure:
+            link = on_failure.enter_context(closing(Link.open(port)))
+            link.ask("hello")
+            on_failure.pop_all()
+            return link
+
+    return patiently(greet, patience_s, through_silence=True)
 
 
-def patiently(attempt: Callable[[], _Result], patience_s: float) -> _Result:
-    """Tries again while the port is gone, as it is each time that a board resets."""
+def patiently(attempt: Callable[[], _Result], patience_s: float, through_silence: bool = False) -> _Result:
+    """Tries again while the port is gone, as it is at each reset, or also while it is silent."""
     deadline_s = time.monotonic() + patience_s
     while True:
         try:
             return attempt()
         except LinkError as error:
-            if isinstance(error, NoAnswerError) or time.monotonic() >= deadline_s:
+            is_final = isinstance(error, AtPromptError if through_silence else NoAnswerError)
+            if is_final or time.monotonic() >= deadline_s:
                 raise
             time.sleep(0.5)
 
@@ -86,10 +92,10 @@ def _install_micropython(
     ports_before = set(micropython_ports())
     if not drives:
         if safe_mode or not (port or ports_before):
+            bootsel.refuse_pico_2()
             raise PyranometerError(
-                "No board in BOOTSEL mode was found. Hold its BOOTSEL button while you plug it in, check "
-                "that a drive called RPI-RP2 appears (open it, if your system mounts on demand), and try "
-                "again."
+                f"No board in BOOTSEL mode was found. {INTO_BOOTSEL} Check that a drive called RPI-RP2 "
+                "appears (open it, if your system mounts on demand), and try again."
             )
         tell("No board is in BOOTSEL mode, so MicroPython is left as it is.")
         return port
@@ -100,7 +106,7 @@ def _install_micropython(
         if appeared := set(micropython_ports()) - ports_before:
             return port or min(appeared)
         raise LinkError(
-            "The board did not come back as a serial port. Plug it in again, and run `pyranometer flash`. "
+            f"The board did not come back as a serial port. {RESTART} Then run `pyranometer flash`. "
             + _NO_PORT_ADVICE
         )
 
@@ -108,15 +114,13 @@ def _install_micropython(
 
 
 def _only_port() -> str:
-    ports = sorted(micropython_ports())
-    if len(ports) > 1:
-        raise PyranometerError(f"There are {len(ports)} boards ({', '.join(ports)}). Choose one with --port.")
-    if ports:
-        return ports[0]
+    if micropython_ports():
+        return only_port(None)
     if bootsel.bootsel_drives():
-        raise PyranometerError(
-            "The board is in BOOTSEL mode. If it is a logger, unplug it and plug it in without the button. "
-            "If it needs MicroPython, download the .uf2 file for its model from micropython.org/download, "
-            "and add --uf2 FILE."
+        raise NeedsMicroPythonError(
+            "The board is in BOOTSEL mode. If it needs MicroPython, download the .uf2 file for its model "
+            "from micropython.org/download, and add --uf2 FILE. If it is a logger already, leave the button "
+            f"alone. {RESTART}"
         )
+    bootsel.refuse_pico_2()
     raise PyranometerError(f"{NO_BOARD} {_NO_PORT_ADVICE}")

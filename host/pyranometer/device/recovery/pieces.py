@@ -7,14 +7,11 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from pyranometer.times import DAY_S
+from pyranometer.timestamps.drift import MAX_DRIFT
 from pyranometer_firmware.codec import RECORD_S, Anchor, Record, decode_chunk
 
-_TELLING_RECORDS = 10  # fewer might be alike in two logs
-_SLACK_S = 120  # setting the clock moves the end of a record by up to half a minute
-_MOST_DRIFT = 0.001
-_CLOCK_SLACK_S = DAY_S  # a laptop in the wrong time zone is out by less
-_ROUNDING_S = 2
+_FINGERPRINT_RECORDS = 10  # guessed: fewer might be alike in two logs
+_SLACK_S = 120  # guessed: setting the clock moves the end of a record by up to half a minute
 
 
 @dataclass(frozen=True, order=True)
@@ -33,7 +30,6 @@ class Chunk:
     first_seq: int
     records: tuple[Record, ...]
     anchors: tuple[Anchor, ...]
-    is_open: bool  # it was found where the board keeps the chunk that it is filling
 
     @property
     def next_seq(self) -> int:
@@ -58,7 +54,7 @@ class Piece:
     is_archived: bool = False
     blocks: set[int] = field(default_factory=set)  # where on the flash it lies
     # What no other log is likely to share.
-    marks: set[Hashable] = field(default_factory=set)
+    fingerprints: set[Hashable] = field(default_factory=set)
 
     @property
     def record_count(self) -> int:
@@ -69,24 +65,18 @@ class Piece:
         """The latest Unix time that any clock gave it, or 0."""
         return max((unix_s for _, _, unix_s, _ in self.anchors), default=0)
 
-    def beats(self) -> set[Moment]:
-        """When record 0 would have ended in each run, counting back by minutes. Two logs seldom agree."""
-        ends = [(chunk.first_seq, chunk.first) for chunk in self.chunks.values()]
-        ends += [(chunk.next_seq - 1, chunk.last) for chunk in self.chunks.values()]
-        return {Moment(end.boot, end.uptime_s - RECORD_S * seq) for seq, end in ends}
-
     def in_order(self) -> list[Chunk]:
         return [self.chunks[first_seq] for first_seq in sorted(self.chunks)]
 
-    def add_data(self, data: bytes, is_open: bool = False) -> None:
+    def add_data(self, data: bytes) -> None:
         first_seq, records, anchors = decode_chunk(data)
         self.add_anchors(anchors)
         if records:
-            self._add(Chunk(data, first_seq, tuple(records), tuple(anchors), is_open))
+            self._add(Chunk(data, first_seq, tuple(records), tuple(anchors)))
 
     def add_anchors(self, anchors: list[Anchor]) -> None:
         self.anchors.update(anchors)
-        self.marks.update(anchors)
+        self.fingerprints.update(anchors)
 
     def absorb(self, other: "Piece") -> None:
         for chunk in other.chunks.values():
@@ -100,8 +90,8 @@ class Piece:
         held = self.chunks.get(chunk.first_seq)
         if held is None or _fullness(chunk) > _fullness(held):
             self.chunks[chunk.first_seq] = chunk
-        if len(chunk.records) >= _TELLING_RECORDS:
-            self.marks.add((chunk.first_seq, chunk.records[:_TELLING_RECORDS]))
+        if len(chunk.records) >= _FINGERPRINT_RECORDS:
+            self.fingerprints.add((chunk.first_seq, chunk.records[:_FINGERPRINT_RECORDS]))
 
 
 def contradict(one: Piece, other: Piece) -> bool:
@@ -114,10 +104,10 @@ def contradict(one: Piece, other: Piece) -> bool:
             return True
     if _lacks_an_early_anchor(one, other) or _lacks_an_early_anchor(other, one):
         return True
-    return not all(_may_follow(earlier, later) for earlier, later in seams(one, other))
+    return not all(_may_follow(earlier, later) for earlier, later in _boundaries(one, other))
 
 
-def seams(one: Piece, other: Piece) -> Iterator[tuple[Chunk, Chunk]]:
+def _boundaries(one: Piece, other: Piece) -> Iterator[tuple[Chunk, Chunk]]:
     """The chunks that would become neighbours if the two were joined, the earlier first."""
     for earlier, later in pairwise(sorted(one.chunks.keys() | other.chunks.keys())):
         if not any(earlier in piece.chunks and later in piece.chunks for piece in (one, other)):
@@ -133,47 +123,15 @@ def continues(earlier: Chunk, later: Chunk) -> bool:
     return later.first.boot > earlier.last.boot and later.first.uptime_s <= RECORD_S + _SLACK_S
 
 
-def surplus_s(earlier: Chunk, later: Chunk) -> int | None:
-    """The time between two chunks of a run beyond a minute a record, or None if a power cut parts them."""
-    if later.first.boot != earlier.last.boot:
-        return None
-    return later.first.uptime_s - earlier.last.uptime_s - RECORD_S * (later.first_seq - earlier.next_seq + 1)
-
-
-def allowance_s(earlier: Chunk, later: Chunk) -> float:
-    """How large a surplus the setting of the clock can explain, either way."""
-    return _SLACK_S + _MOST_DRIFT * RECORD_S * (later.first_seq - earlier.next_seq)
-
-
-def clocks_disagree(one: Piece, other: Piece) -> bool:
-    """Whether time would run back from one's anchors to the other's, or leap within a run."""
-    for earlier, later in pairwise(sorted(one.anchors | other.anchors)):
-        if any({earlier, later} <= piece.anchors for piece in (one, other)):
-            continue
-        (boot, uptime_s, unix_s, _), (later_boot, later_uptime_s, later_unix_s, _) = earlier, later
-        passed_s = later_unix_s - unix_s
-        if passed_s < -_CLOCK_SLACK_S:
-            return True
-        if boot == later_boot and abs(passed_s - (later_uptime_s - uptime_s)) > _CLOCK_SLACK_S:
-            return True
-    return False
-
-
-def seams_keep_time(one: Piece, other: Piece) -> bool:
-    """Whether the setting of a clock can explain the surplus at every seam."""
-    found = list(seams(one, other))
-    surpluses_s = [surplus_s(*seam) or 0 for seam in found]
-    # If they cancel, a hole's two sides end their minutes on one second, and so must what fills it.
-    if abs(sum(surpluses_s)) <= _ROUNDING_S:
-        return all(abs(surplus) <= _ROUNDING_S for surplus in surpluses_s)
-    return all(surplus <= allowance_s(*seam) for surplus, seam in zip(surpluses_s, found, strict=True))
-
-
 def _may_follow(earlier: Chunk, later: Chunk) -> bool:
+    """Whether there is time between the two for the records between them."""
     if later.first_seq < earlier.next_seq or later.first <= earlier.last:
         return False
-    surplus = surplus_s(earlier, later)
-    return surplus is None or surplus >= -allowance_s(earlier, later)
+    if later.first.boot != earlier.last.boot:
+        return True
+    missing_s = RECORD_S * (later.first_seq - earlier.next_seq)
+    least_s = (1 - MAX_DRIFT) * missing_s + RECORD_S - _SLACK_S
+    return later.first.uptime_s - earlier.last.uptime_s >= least_s
 
 
 def _lacks_an_early_anchor(one: Piece, other: Piece) -> bool:
@@ -189,5 +147,5 @@ def _fullest(first_seq: int, one: Piece, other: Piece) -> Chunk:
     )
 
 
-def _fullness(chunk: Chunk) -> tuple[int, int, bool]:
-    return len(chunk.records), len(chunk.anchors), not chunk.is_open
+def _fullness(chunk: Chunk) -> tuple[int, int]:
+    return len(chunk.records), len(chunk.anchors)

@@ -10,27 +10,45 @@ from pathlib import Path
 from typing import Protocol
 
 from pyranometer import saving
-from pyranometer.archive import boards, logs
+from pyranometer.archive import boards, logs, twins
+from pyranometer.archive.board_state import INTO_BOOTSEL, MAY_BE_A_TWIN, RESTART, Hello
 from pyranometer.device.collector import collect
-from pyranometer.device.flashing import installer
-from pyranometer.device.flashing.connecting import await_logger, patiently
-from pyranometer.device.flashing.prompt import SAFE_MODE_ADVICE, Prompt
-from pyranometer.device.flashing.recovery import Recovery, copy_flash, recover
+from pyranometer.device.install import installer
+from pyranometer.device.install.connecting import await_logger, check_opens, find_port, patiently
+from pyranometer.device.install.prompt import SAFE_MODE_ADVICE, Prompt
 from pyranometer.device.link import AtPromptError, Link, LinkError, NoAnswerError, RefusedError
+from pyranometer.device.live_reading import read_now
+from pyranometer.device.locks import claimed
+from pyranometer.device.recovery.flash import copy_flash
+from pyranometer.device.recovery.recovery import Recovery, recover
+from pyranometer.device.visit import WAIT_FOR_DAEMON_S, Visit
 from pyranometer.errors import PyranometerError
 from pyranometer_firmware.codec import FORMAT_VERSION
 
 _RESET_LOOP_PATIENCE_S = 30
 _START_PATIENCE_S = 30
+_SIMULATED_MODEL = "Simulated Pico"
+
+Consent = Callable[[list[str]], bool]  # to move these programs of the board's aside
 
 
 class Operator(Protocol):
-    """The person at the keyboard."""
+    """Whoever is told how the work goes."""
 
     def tell(self, message: str) -> None: ...
     def warn(self, message: str) -> None: ...
     def progress(self, title: str) -> Callable[[int, int], None]: ...
-    def may_set_aside(self, names: list[str]) -> bool: ...
+
+
+class OtherProgramError(PyranometerError):
+    """The board holds another main.py, and there was no consent to move it."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(
+            f"The board holds another program ({', '.join(names)}), so nothing was changed. "
+            "Add --yes to replace it."
+        )
+        self.names = names
 
 
 @dataclass
@@ -44,30 +62,63 @@ class _Found:
 
 
 @dataclass(frozen=True)
-class Installed:
+class _Installed:
     """What is needed to wait for the new firmware, and to explain its silence."""
 
     patience_s: float
     has_boot_file: bool
 
 
-def install(db: sqlite3.Connection, home: Path, port: str, operator: Operator, search: bool) -> Installed:
+def flash_board(
+    db: sqlite3.Connection,
+    home: Path,
+    operator: Operator,
+    *,
+    port: str | None = None,
+    uf2: Path | None = None,
+    may_set_aside: Consent = lambda names: False,
+    search: bool = False,
+    safe_mode: bool = False,
+) -> Visit:
+    """Finds the board, gives it MicroPython if `uf2` is an image, installs the firmware, and collects."""
+    port = find_port(port, uf2, safe_mode, operator.tell)
+    with claimed(home, port, WAIT_FOR_DAEMON_S):
+        check_opens(port, is_new=bool(uf2))
+        consent = (lambda names: True) if safe_mode else may_set_aside
+        installed = _install(db, home, port, operator, consent, search)
+        if safe_mode:
+            raise PyranometerError(
+                "The firmware is installed, but in safe mode the board does not log. To finish: "
+                f"{INTO_BOOTSEL} Then run the same command without --safe-mode."
+            )
+        operator.tell("Starting the logger.")
+        with closing(_await_start(port, installed)) as link:
+            return Visit(port, collect(db, link, progress=operator.progress("Collecting")), read_now(link))
+
+
+def _install(
+    db: sqlite3.Connection, home: Path, port: str, operator: Operator, may_set_aside: Consent, search: bool
+) -> _Installed:
     """Collects what the board on `port` holds, installs the firmware and restarts it.
 
     Its raw flash is searched before anything is written, if it has lost a log or if `search` is set.
     """
     found = patiently(lambda: _take_over(db, port, operator), _RESET_LOOP_PATIENCE_S)
+    if found is None:
+        operator.tell("A simulated board runs this firmware already.")
+        return _Installed(_START_PATIENCE_S, has_boot_file=False)
     prompt = found.prompt
     with closing(found.link), prompt.restarting_after():
         prompt.prepare()
         board, model = prompt.value("(binascii.hexlify(machine.unique_id()).decode(), os.uname().machine)")
         log_name = found.log_name or _log_on_board(db, prompt, board)
+        board = twins.archive_id(db, board, log_name)
         if "RP2040" in model and (search or not log_name or logs.has_lost_a_log(db, board, log_name)):
             _search(db, home, prompt, board, log_name, operator)
         installer.check_micropython(prompt, model)
         _check_model(db, board, model, operator)
         others = installer.other_programs(prompt)
-        set_aside = _agree_on_programs(others, found.has_answered, operator)
+        set_aside = _agree_on_programs(others, found.has_answered, may_set_aside)
         operator.tell(f"Installing the firmware on {port}.")
         began_s = time.monotonic()
         for name, backup in installer.install_firmware(
@@ -75,10 +126,10 @@ def install(db: sqlite3.Connection, home: Path, port: str, operator: Operator, s
         ).items():
             operator.tell(f"Its {name} is kept on the board as {backup}.")
         # A board that was slow to copy to is slow to start.
-        return Installed(_START_PATIENCE_S + 5 * (time.monotonic() - began_s), others != set_aside)
+        return _Installed(_START_PATIENCE_S + 5 * (time.monotonic() - began_s), others != set_aside)
 
 
-def await_start(port: str, installed: Installed) -> Link:
+def _await_start(port: str, installed: _Installed) -> Link:
     """A link to the new firmware. If it does not start, the error says why."""
     failed = "The firmware is installed and the records are kept, but the logger has not started"
     try:
@@ -95,35 +146,39 @@ def await_start(port: str, installed: Installed) -> Link:
             cure = f"Its boot.py never returns. {SAFE_MODE_ADVICE}"
         elif isinstance(error, AtPromptError):
             cure = (
-                "MicroPython did not run main.py, as happens after --safe-mode. Plug the board in with "
-                "BOOTSEL held, and run `pyranometer flash --uf2 FILE`."
+                f"MicroPython did not run main.py, as happens after --safe-mode. {INTO_BOOTSEL} Then run "
+                "`pyranometer flash --uf2 FILE`."
             )
         else:
-            cure = "Unplug the board, plug it in again and run `pyranometer pull`."
+            cure = f"{RESTART} Then run `pyranometer pull`."
         raise PyranometerError(f"{failed}. {cure}") from error
 
 
-def _take_over(db: sqlite3.Connection, port: str, operator: Operator) -> _Found:
+def _take_over(db: sqlite3.Connection, port: str, operator: Operator) -> _Found | None:
+    """None for a simulated board, which has no prompt."""
     link = Link.open(port)
     try:
-        has_answered, log_name = _collect_if_running(db, link, operator)
+        has_answered, hello = _collect_if_running(db, link, operator)
+        if hello.get("model") == _SIMULATED_MODEL:
+            link.close()
+            return None
         prompt = Prompt(link)
         prompt.seize()
     except BaseException:
         link.close()
         raise
-    return _Found(link, prompt, has_answered, log_name)
+    return _Found(link, prompt, has_answered, hello.get("log"))
 
 
-def _collect_if_running(db: sqlite3.Connection, link: Link, operator: Operator) -> tuple[bool, str | None]:
-    """Whether the logger's code answered at all, and its log's name. Collecting also anchors its run."""
+def _collect_if_running(db: sqlite3.Connection, link: Link, operator: Operator) -> tuple[bool, Hello]:
+    """Whether the logger's code answered at all, and what it said. Collecting also anchors its run."""
     try:
         hello = link.ask("hello")
     except NoAnswerError:
-        return False, None
+        return False, {}
     except RefusedError:
         operator.tell("The logger is broken. Its records will be collected once it is repaired.")
-        return True, None
+        return True, {}
     operator.tell("Collecting from the running logger first.")
     try:
         contact = collect(db, link, progress=operator.progress("Collecting"))
@@ -135,7 +190,7 @@ def _collect_if_running(db: sqlite3.Connection, link: Link, operator: Operator) 
         operator.tell(f"Collected {contact.new_records} new records.")
         for warning in contact.warnings:
             operator.warn(warning)
-    return True, hello["log"]
+    return True, hello
 
 
 def _log_on_board(db: sqlite3.Connection, prompt: Prompt, board: str) -> str | None:
@@ -152,15 +207,18 @@ def _search(
     image = copy_flash(prompt, operator.progress("Searching the flash for lost records"))
     recovery = recover(db, board, image, log_name)
     if recovery.records or recovery.left_out:
-        copy = home / "recovered" / f"{board}-{zlib.crc32(image):08x}.bin"
+        copy = home / "recovered" / f"{board}-{zlib.crc32(image.data):08x}.bin"
         copy.parent.mkdir(exist_ok=True)
         with saving.replacing(copy, "flash image") as partial:
-            partial.write_bytes(image)
+            partial.write_bytes(image.data)
         _report(recovery, copy, operator)
     elif recovery.found_any:
         operator.tell("The flash was searched, and holds no lost record that the archive lacks.")
     elif logs.board_logs(db, board):
-        operator.warn("The board's flash has been erased. Any records that were not collected are gone.")
+        operator.warn(
+            "The board's flash has been erased. Any records that were not collected are gone. "
+            + MAY_BE_A_TWIN
+        )
 
 
 def _report(recovery: Recovery, copy: Path, operator: Operator) -> None:
@@ -180,6 +238,8 @@ def _report(recovery: Recovery, copy: Path, operator: Operator) -> None:
 
 def _check_model(db: sqlite3.Connection, board: str, model: str, operator: Operator) -> None:
     before = boards.last_contact(db, board)[2].get("model", model) if boards.is_known(db, board) else model
+    if "Pico W" in model:
+        operator.warn("The logger has never run on a Pico W, even an emulated one. Watch it for some days.")
     if before != model:
         operator.warn(
             f"This board's MicroPython was for a {before}, and is now for a {model}. If the board is not "
@@ -187,15 +247,12 @@ def _check_model(db: sqlite3.Connection, board: str, model: str, operator: Opera
         )
 
 
-def _agree_on_programs(others: list[str], has_answered: bool, operator: Operator) -> list[str]:
+def _agree_on_programs(others: list[str], has_answered: bool, may_set_aside: Consent) -> list[str]:
     """Those to move aside. A boot.py that lets the logger start is left where it is."""
     if not others or (others == ["boot.py"] and has_answered):
         return []
-    if operator.may_set_aside(others):
+    if may_set_aside(others):
         return others
     if "main.py" in others:
-        raise PyranometerError(
-            f"The board holds another program ({', '.join(others)}), so nothing was changed. "
-            "Add --yes to replace it."
-        )
+        raise OtherProgramError(others)
     return []

@@ -6,8 +6,8 @@ from contextlib import closing
 
 import pytest
 
-from pyranometer.cli.board import flashing as command
-from pyranometer.device.flashing import installer
+from pyranometer.cli.board import questions
+from pyranometer.device.install import installer
 from pyranometer.device.link import Link
 from pyranometer_firmware.sampling import FULL_SCALE_STEPS
 from support.flash_images import BLOCK_BYTES, FlashImage, History, archived, board_files, collect_image
@@ -55,8 +55,17 @@ def test_a_new_board(board, cli, flash):
     outcome = flash()
     assert "The board is logging" in outcome.out and "Recovered" not in outcome.err
     assert board.image.code() == board_files()
+    assert "Until you say what was built" in outcome.err
 
 
+def test_a_pico_that_has_been_set_up_has_room_for_a_year_of_lyngbys_june(board, flash):
+    board.power_up()
+    flash("--kit")
+    hello = Link(board.power_up(), PORT, timeout_s=20).ask("hello")
+    assert hello["capacity_bytes"] >= 366 * 1440 * 2.25  # the bytes a minute of `make bench ONLY=capacity`
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [
@@ -75,6 +84,7 @@ def test_a_broken_logger_is_repaired_and_keeps_its_records(board, history, flash
     assert archived(db) == {NAME: dict(enumerate(history.records))}
 
 
+@pytest.mark.slow
 def test_a_cut_at_any_write_leaves_a_board_that_logs(board, history):
     board.image.write({"pyranometer_firmware/obsolete.py": b"# of an older release"})
     cuts = list(cut_installs(board, every=29))
@@ -82,6 +92,7 @@ def test_a_cut_at_any_write_leaves_a_board_that_logs(board, history):
     assert {cut.is_upgraded for cut in cuts} == {False, True}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writes", [12, 80])
 def test_flashing_again_after_a_cut(board, flash, writes):
     board.image.is_empty()
@@ -92,6 +103,7 @@ def test_flashing_again_after_a_cut(board, flash, writes):
     assert board.image.code() == board_files()
 
 
+@pytest.mark.slow
 def test_it_asks_before_replacing_another_program_and_keeps_every_backup(board, flash):
     others = {"main.py": b"x = 3", "main.py.bak": b"x = 1", "main.py.2.bak": b"x = 2", "boot.py": b"y = 1"}
     board.image.write(others)
@@ -103,6 +115,7 @@ def test_it_asks_before_replacing_another_program_and_keeps_every_backup(board, 
     assert board.image.code() == board_files() | backups | {"boot.py.bak": b"y = 1"}
 
 
+@pytest.mark.slow
 def test_a_boot_file_is_left_only_if_it_lets_the_logger_start(board, history, flash):
     board.image.write({"boot.py": b"x = 1"})
     board.power_up()
@@ -115,6 +128,7 @@ def test_a_boot_file_is_left_only_if_it_lets_the_logger_start(board, history, fl
     assert "The board is logging" in flash("--yes").out
 
 
+@pytest.mark.slow
 def test_a_damaged_copy_replaces_nothing(board, history, flash, monkeypatch):
     write = board.write
     monkeypatch.setattr(board, "write", lambda data: write(data.replace(b"def unpack(", b"def unpick(")))
@@ -123,6 +137,7 @@ def test_a_damaged_copy_replaces_nothing(board, history, flash, monkeypatch):
     assert board.image.code() == board_files() and ask("hello")["log"] == NAME
 
 
+@pytest.mark.slow
 def test_a_flash_that_other_files_fill(board, flash):
     board.image.write({f"photos/{number}.jpg": bytes(10 * BLOCK_BYTES) for number in range(30)})
     board.power_up()
@@ -130,6 +145,7 @@ def test_a_flash_that_other_files_fill(board, flash):
     assert len(board.image.files()) == 30
 
 
+@pytest.mark.slow
 def test_firmware_that_cannot_start_is_reported_with_its_cause(board, flash, monkeypatch):
     files = installer.firmware_files() | {"log.py": b"raise MemoryError"}
     monkeypatch.setattr(installer, "firmware_files", lambda: files)
@@ -144,6 +160,7 @@ def test_too_old_a_micropython(board, flash):
     assert "1.26.0" in error and "1.26.1" in error and "--uf2" in error
 
 
+@pytest.mark.slow
 def test_a_reformatted_board_on_a_laptop_that_never_saw_it(board, history, flash, cli):
     board.image.reformat()
     board.power_up()
@@ -162,6 +179,7 @@ def test_a_reformatted_board_on_a_laptop_that_never_saw_it(board, history, flash
     assert rows[0]["time"].startswith("2025-06-01T00:01")
 
 
+@pytest.mark.slow
 def test_a_board_that_has_begun_another_log_is_searched_once(board, history, flash, db):
     collect_image(db, board.image, history)
     board.image.log(history.run(15 * 1440)).reformat().install()
@@ -171,12 +189,14 @@ def test_a_board_that_has_begun_another_log_is_searched_once(board, history, fla
     assert "search" not in flash().err.lower()
 
 
+@pytest.mark.slow
 def test_without_a_terminal_the_cut_test_is_only_described(board, flash):
     board.clock = "new"
     board.power_up()
     assert "untested" in flash().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("clock_after_cut", "verdict"),
     [("set", "coin cell is good"), ("new", "replace its coin cell"), (None, "did not lose power")],
@@ -188,7 +208,7 @@ def test_it_leads_through_the_cut_test(board, flash, monkeypatch, clock_after_cu
             board.power_up()
         return "again, once" not in question
 
-    monkeypatch.setattr(command, "_is_attended", lambda: True)
+    monkeypatch.setattr(questions, "is_attended", lambda: True)
     monkeypatch.setattr("typer.confirm", answer)
     board.clock = "new"
     board.power_up()

@@ -7,15 +7,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from pyranometer.archive.board_state import INTO_BOOTSEL, RESTART
 from pyranometer.device.link import PORT_ERRORS, Link, LinkError, NoAnswerError
 from pyranometer.errors import PyranometerError
 
 TOOLS = (Path(__file__).parent / "on_board.py").read_text(encoding="utf-8")
 
 SAFE_MODE_ADVICE = (
-    "Plug it in with BOOTSEL held, and run `pyranometer flash --uf2 FILE --safe-mode` with the MicroPython "
-    "image for its model: that starts it without its boot.py and main.py, and keeps its records. Do not "
-    "erase it with flash_nuke."
+    f"{INTO_BOOTSEL} Then run `pyranometer flash --uf2 FILE --safe-mode` with the MicroPython image for its "
+    "model: that starts it without its boot.py and main.py, and keeps its records. Do not erase it with "
+    "flash_nuke."
 )
 
 # A logger ignores Ctrl-C but heeds the word. Ctrl-C stops other programs, and Ctrl-A makes the prompt raw.
@@ -58,8 +59,8 @@ class Prompt:
         while self._read_through(_BANNER, time.monotonic() + 2) is None:
             if time.monotonic() > deadline_s:
                 raise NoAnswerError(
-                    f"The board on {self.name} answers neither as a logger nor at Python's prompt. Unplug "
-                    "it, plug it in again and repeat `pyranometer flash`. If it stays silent, a program on "
+                    f"The board on {self.name} answers neither as a logger nor at Python's prompt. "
+                    f"{RESTART} Then repeat `pyranometer flash`. If it stays silent, a program on "
                     f"it, such as a looping boot.py, is keeping this computer out. {SAFE_MODE_ADVICE}"
                 )
             self._write(_STOP_ANYTHING)
@@ -85,8 +86,8 @@ class Prompt:
         if traceback:
             cause = traceback.decode(errors="replace").strip().splitlines()[-1]
             raise BoardError(
-                f"The board on {self.name} failed while it was being flashed ({cause}). Unplug it, plug it "
-                "in again and repeat `pyranometer flash`. Its records are safe."
+                f"The board on {self.name} failed while it was being flashed ({cause}). {RESTART} "
+                "Then repeat `pyranometer flash`. Its records are safe."
             )
         return output
 
@@ -141,6 +142,6 @@ class Prompt:
 
     def _lost(self, cause: str) -> LinkError:
         return LinkError(
-            f"Flashing on {self.name} stopped ({cause}). Unplug the board, plug it in again and repeat "
-            "`pyranometer flash`. Its records are safe."
+            f"Flashing on {self.name} stopped ({cause}). {RESTART} Then repeat `pyranometer flash`. "
+            "Its records are safe."
         )

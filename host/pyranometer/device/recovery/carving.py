@@ -1,13 +1,14 @@
-"""The chunks, log folders and settings that lie in a copy of a board's raw flash."""
+"""Carving chunks, log folders and settings out of a copy of a board's raw flash."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from pyranometer.archive.boards import Settings
-from pyranometer.device.flashing import littlefs
-from pyranometer.device.flashing.folders import Folders, starts_for
-from pyranometer.device.flashing.littlefs import BLOCK_BYTES, INLINE_BYTES, Entry, Listing
+from pyranometer.device.recovery import littlefs
+from pyranometer.device.recovery.flash import FlashCopy
+from pyranometer.device.recovery.folders import Folders
+from pyranometer.device.recovery.littlefs import BLOCK_BYTES, INLINE_BYTES, Entry, Listing
 from pyranometer_firmware.codec import find_chunks
 from pyranometer_firmware.frames import decode_frame
 from pyranometer_firmware.log import SEGMENT_BYTES
@@ -29,11 +30,12 @@ class LogFolder:
     revisions: Revisions = field(default_factory=dict)
 
 
-class Remains:
+class CarvedBlocks:
     """Blocks are numbered from the start of the copy."""
 
-    def __init__(self, image: bytes) -> None:
-        self._blocks = [image[start : start + BLOCK_BYTES] for start in range(0, len(image), BLOCK_BYTES)]
+    def __init__(self, flash: FlashCopy) -> None:
+        self._blocks = [flash.data[at : at + BLOCK_BYTES] for at in range(0, len(flash.data), BLOCK_BYTES)]
+        self._flash = flash
         listings: dict[int, Listing] = {}
         self.chunks: dict[int, list[bytes]] = defaultdict(list)  # by the block in which each ends
         self.neighbours: list[tuple[int, int]] = []  # blocks across which a chunk lies
@@ -45,9 +47,9 @@ class Remains:
                 listings[index] = listing
             else:
                 self._find_split_chunk(index)
-        self._folders = Folders(listings)
+        self._folders = Folders(listings, flash.starts_for)
 
-    def holds_open_chunks(self, block: int) -> bool:
+    def _holds_open_chunks(self, block: int) -> bool:
         """Whether this block is, or once was, a log's `open` folder."""
         return any(entry.name == "chunk" for entry in self._folders.entries([block]))
 
@@ -75,7 +77,7 @@ class Remains:
     def _find_split_chunk(self, index: int) -> None:
         """A file's block begins with the number of the one before, and a chunk's checksum proves the join."""
         block = self._blocks[index]
-        for start in starts_for(index):
+        for start in self._flash.starts_for(index):
             before = start + int.from_bytes(block[:4], "little")
             if before >= len(self._blocks):
                 continue
@@ -95,7 +97,7 @@ class Remains:
             if not name.startswith(_LOG_PREFIX):
                 continue
             readings = []
-            for start in starts_for(block):
+            for start in self._flash.starts_for(block):
                 listings = self._folders.blocks_of(entry.numbers(), start)
                 if not any(map(_is_of_a_log, self._folders.entries(listings))):
                     continue
@@ -108,7 +110,7 @@ class Remains:
                 yield _best_traced(readings)
 
     def _folder_listed_in(self, block: int) -> LogFolder:
-        starts = starts_for(block)
+        starts = self._flash.starts_for(block)
         return _best_traced(self._trace(self._folders.continued(block, start), start) for start in starts)
 
     def _trace(self, listings: list[int], start: int) -> LogFolder:
@@ -118,7 +120,7 @@ class Remains:
             if entry.name == "open" and entry.kind == littlefs.FOLDER:
                 for block in self._folders.blocks_of(entry.numbers(), start):
                     # An open chunk from before the folder's own segments may be a later, shorter log's.
-                    if self.holds_open_chunks(block) and self._is_not_before(block, newest_segment):
+                    if self._holds_open_chunks(block) and self._is_not_before(block, newest_segment):
                         folder.blocks.append(block)
             elif entry.name.endswith(".seg") and entry.kind == littlefs.BLOCK_FILE:
                 last, size = entry.numbers()
@@ -153,7 +155,7 @@ def first_seq_of(chunk: bytes) -> int:
 
 
 def _best_traced(readings: Iterable[LogFolder]) -> LogFolder:
-    """Read from the other model's start, a folder still hits the odd block by chance."""
+    """Read from another image's start, a folder still hits the odd block by chance."""
     return max(readings, key=lambda folder: len(set(folder.blocks)))
 
 

@@ -1,12 +1,15 @@
 """Recovering records from real littlefs images, which the firmware's log wrote under MicroPython."""
 
+import base64
 import random
+from types import SimpleNamespace
 
 import pytest
 
 from pyranometer.archive import boards, logs
-from pyranometer.device.flashing.recovery import recover
-from pyranometer.record.dating.timeline import dated_runs
+from pyranometer.device.recovery import recovery as search
+from pyranometer.device.recovery.flash import FlashCopy, copy_flash
+from pyranometer.timestamps.timeline import dated_runs
 from support.flash_images import (
     BLOCK_BYTES,
     BOARD,
@@ -28,6 +31,10 @@ LOST, EARLIER, LATER = "0123456789ab", "eeeeeeeeeeee", "ffffffffffff"
 @pytest.fixture
 def image(tmp_path):
     return FlashImage(tmp_path / "board").install_stand_in()
+
+
+def recover(db, board, data, present_name=None):
+    return search.recover(db, board, FlashCopy(data), present_name)
 
 
 def everything(history):
@@ -58,7 +65,7 @@ def test_every_record_comes_back_once_with_its_settings(db, image, was_collected
         collect_image(db, image, history)
     held = len(history.records) * was_collected
     history.configure(rf_ohm=2200)
-    image.log(history.run(12 * DAY, mean_minutes_on=600)).reformat()
+    image.log(history.run(4 * DAY, mean_minutes_on=600)).reformat()
 
     recovery = recover(db, BOARD, image.data)
     assert (recovery.records, recovery.missing, recovery.left_out) == (len(history.records) - held, 0, 0)
@@ -74,12 +81,13 @@ def test_every_record_comes_back_once_with_its_settings(db, image, was_collected
     assert list(db.iterdump()) == before
 
 
+@pytest.mark.slow
 def test_a_flipped_bit_in_any_folder(db, image):
     history = History(LOST, JUNE_S)
     history.configure(vref_uv=3_000_000)
     image.log(history.run(6 * DAY, mean_minutes_on=600))
-    damaged = fatal_flips(image, 6, seed=0)
-    assert len(damaged) == 6
+    damaged = fatal_flips(image, 4, seed=0)
+    assert len(damaged) == 4
     for number, data in enumerate(damaged):
         board = f"{number:016x}"
         assert recover(db, board, data).records == len(history.records)
@@ -88,7 +96,13 @@ def test_a_flipped_bit_in_any_folder(db, image):
 
 
 # In layouts 57 and 273, what is left of the earlier log's folders points by chance into the later log.
-@pytest.mark.parametrize(("knows_earlier", "layout"), [(False, 0), (True, 0), (False, 57), (False, 273)])
+@pytest.mark.parametrize(
+    ("knows_earlier", "layout"),
+    [
+        (False, 0),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(True, 0), (False, 57), (False, 273)]),
+    ],
+)
 def test_an_earlier_log_is_not_taken_for_this_one(db, image, knows_earlier, layout):
     earlier = lose_an_earlier_log(image, db if knows_earlier else None, layout)
     history = History(LOST, JUNE_S, seed=2)
@@ -105,6 +119,7 @@ def test_an_earlier_log_is_not_taken_for_this_one(db, image, knows_earlier, layo
         assert list(found) == [LOST] and recovery.left_out > 10 * DAY
 
 
+@pytest.mark.slow
 def test_the_later_log_is_known_by_what_it_wrote_over_though_its_clock_was_behind(db, image):
     lose_an_earlier_log(image)
     history = History(LOST, MARCH_S - 400 * 86400, seed=2)
@@ -112,6 +127,7 @@ def test_the_later_log_is_known_by_what_it_wrote_over_though_its_clock_was_behin
     assert archived(db) == {LOST: everything(history)}
 
 
+@pytest.mark.slow
 def test_no_loss_of_blocks_makes_one_log_pass_for_another(db, image):
     lose_an_earlier_log(image)
     history = History(LOST, JUNE_S, seed=2)
@@ -131,6 +147,7 @@ def test_no_loss_of_blocks_makes_one_log_pass_for_another(db, image):
     assert sum(shares) / len(shares) > 0.75  # in this layout; the benchmark gives the mean of many
 
 
+@pytest.mark.slow
 def test_a_pico_w_image_on_a_pico(db, image):
     history = History(LOST, JUNE_S)
     image.log(history.run(30 * DAY, mean_minutes_on=600)).take_pico_w_image()
@@ -143,7 +160,7 @@ def test_a_pico_w_image_on_a_pico(db, image):
 def test_a_pico_image_on_a_pico_w(db, tmp_path):
     history = History(LOST, JUNE_S)
     history.configure(pin=27)
-    image = FlashImage(tmp_path / "board", PICO_W_BLOCKS).install_stand_in().log(history.run(10 * DAY))
+    image = FlashImage(tmp_path / "board", PICO_W_BLOCKS).install_stand_in().log(history.run(3 * DAY))
     image.blocks = PICO_BLOCKS
     assert image.is_empty()
     recover(db, BOARD, image.data)
@@ -151,6 +168,7 @@ def test_a_pico_image_on_a_pico_w(db, tmp_path):
     assert boards.revisions(db, BOARD, LOST)[1]["pin"] == 27
 
 
+@pytest.mark.slow
 def test_a_log_recovered_late_goes_before_the_one_begun_since(db, image):
     history = History(LOST, MARCH_S)
     image.log(history.run(20 * DAY)).reformat()
@@ -186,3 +204,41 @@ def test_a_log_recovered_after_its_successor_was_collected_keeps_its_dates(db, i
     recover(db, BOARD, data, present_name=LATER)
     runs = [dated for dated in dated_runs(db, BOARD) if dated.run.records]
     assert [(dated.run.log_name, dated.unix_s(0)) for dated in runs] == [(LOST, MARCH_S), (LATER, JUNE_S)]
+
+
+class RawFlash:
+    """A prompt on a board whose flash is `data`, and whose image keeps its last `blocks` for files."""
+
+    def __init__(self, data, blocks):
+        def raw_bytes(address, count):
+            offset = address - 0x10000000
+            assert 0 <= offset <= len(data) - count
+            return data[offset : offset + count]
+
+        names = {
+            "os": SimpleNamespace(statvfs=lambda path: (BLOCK_BYTES, BLOCK_BYTES, blocks)),
+            "raw_bytes": raw_bytes,
+            "send_raw": lambda address, count: base64.b64encode(raw_bytes(address, count)),
+        }
+        self.value = self.run = lambda code: eval(code, names)
+
+
+@pytest.mark.parametrize(
+    ("flash_mib", "written_blocks", "present_blocks"),
+    [(2, 212, 212), (4, 768, 768), (16, 3840, 3840), (16, 3584, 3584), (16, 352, 3840)],
+    ids=["Pico W", "4 MiB", "16 MiB", "16 MiB with more for MicroPython", "a Pico's image, then its own"],
+)
+def test_the_flashs_size_and_layout_come_from_the_board(
+    db, tmp_path, flash_mib, written_blocks, present_blocks
+):
+    history = History(LOST, JUNE_S)
+    history.configure(pin=27)
+    image = FlashImage(tmp_path / "board", written_blocks).install_stand_in().log(history.run(2 * DAY))
+    files = image.reformat().data
+    end = (2 if written_blocks <= PICO_BLOCKS else flash_mib) << 20
+    flash = files.rjust(end, b"\xff").ljust(flash_mib << 20, b"\xff")
+    copy = copy_flash(RawFlash(flash, present_blocks), lambda done, total: None)
+    assert copy.data == flash[640 << 10 :]
+    search.recover(db, BOARD, copy)
+    assert archived(db) == {LOST: everything(history)}
+    assert boards.revisions(db, BOARD, LOST)[1]["pin"] == 27

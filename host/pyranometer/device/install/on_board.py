@@ -52,9 +52,9 @@ def free_blocks() -> int:
     return free if 0 <= free <= total else 0  # littlefs counts folders twice, and wraps around when full
 
 
-def read(path: str, most: int = -1) -> bytes:
+def read(path: str, max_bytes: int = -1) -> bytes:
     with open(path, "rb") as file:
-        return file.read(most)
+        return file.read(max_bytes)
 
 
 def checksum(path: str) -> int:

@@ -12,8 +12,11 @@ from itertools import count
 from pathlib import Path
 
 import pyranometer_firmware
-from pyranometer.device.flashing.on_board import BLOCK_BYTES, file_blocks
-from pyranometer.device.flashing.prompt import TOOLS, Prompt
+from pyranometer.archive.board_state import INTO_BOOTSEL
+from pyranometer.device.install.bootsel import PICO_2_UNSUPPORTED
+from pyranometer.device.install.on_board import BLOCK_BYTES, file_blocks
+from pyranometer.device.install.prompt import TOOLS, Prompt
+from pyranometer.device.install.stripping import stripped
 from pyranometer.errors import PyranometerError
 
 OLDEST_MICROPYTHON = (1, 26, 1)
@@ -43,20 +46,24 @@ def firmware_files() -> dict[str, bytes]:
     folder = Path(pyranometer_firmware.__file__).parent
     # A wheel carries main.py inside the package; a checkout has it beside.
     sources = {"main.py": folder.parent / "main.py"} | {path.name: path for path in folder.glob("*.py")}
-    return {name: path.read_bytes() for name, path in sorted(sources.items())}
+    return {
+        name: stripped(path.read_text(encoding="utf-8")).encode() for name, path in sorted(sources.items())
+    }
 
 
 def check_micropython(prompt: Prompt, model: str) -> None:
     """Refuses a MicroPython that is too old, or for another board. `model` is what it calls the board."""
     version = prompt.value("sys.implementation.version[:3]")
     cure = (
-        "Download the .uf2 file for this very model from micropython.org/download, plug the board in with "
-        "BOOTSEL held, and run `pyranometer flash --uf2 FILE`."
+        "Download the .uf2 file for this very model from micropython.org/download. "
+        f"{INTO_BOOTSEL} Then run `pyranometer flash --uf2 FILE`."
     )
+    if "RP2350" in model:
+        raise PyranometerError(f"This board is a {model}. {PICO_2_UNSUPPORTED}")
     if "RP2040" not in model or "Pico" not in model:
         raise PyranometerError(
-            f"This board's MicroPython is for a {model}, and the logger needs a Pico or a Pico W. "
-            f"Is it one of those? {cure}"
+            f"This board's MicroPython is for a {model}, and the logger needs a Raspberry Pi Pico. "
+            f"Is it one? {cure}"
         )
     if version < OLDEST_MICROPYTHON:
         found, needed = (".".join(map(str, numbers)) for numbers in (version, OLDEST_MICROPYTHON))

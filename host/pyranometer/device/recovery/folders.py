@@ -1,18 +1,14 @@
 """Following littlefs's folders from block to block, where those of several old filesystems lie together."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from pyranometer.device.flashing.littlefs import FOLDER, Entry, Listing
-
-# The copy is of a Pico's filesystem, the last 1408 KiB of the flash. A Pico W's is the last 848 KiB.
-COPIED_BLOCKS = 352
-_FILESYSTEM_STARTS = (0, COPIED_BLOCKS - 212)
+from pyranometer.device.recovery.littlefs import FOLDER, Entry, Listing
 
 
 class Folders:
     """Blocks are numbered from the start of the copy, but a `pair` from the `start` of its filesystem."""
 
-    def __init__(self, listings: dict[int, Listing]) -> None:
+    def __init__(self, listings: dict[int, Listing], starts_for: Callable[[int], list[int]]) -> None:
         self.listings = listings
         pairs = {
             self._with_listings(entry.numbers(), start)
@@ -62,8 +58,3 @@ class Folders:
         """How many revisions it is ahead. They wrap around."""
         lead = self.listings[block].revision - self.listings[other].revision
         return (lead + (1 << 31)) % (1 << 32) - (1 << 31)
-
-
-def starts_for(block: int) -> list[int]:
-    """Where a filesystem that includes this block may start."""
-    return [start for start in _FILESYSTEM_STARTS if start <= block]

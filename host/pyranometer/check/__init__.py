@@ -1,0 +1,1 @@
+"""Testing a newly built board, step by step."""

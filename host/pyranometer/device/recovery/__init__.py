@@ -1,0 +1,1 @@
+"""Recovering the records of a board that lost its files."""
