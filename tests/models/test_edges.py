@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,6 +90,7 @@ def test_polar_night_adds_nothing_to_the_year_and_february_has_29_days():
     assert result.years["total_mj_m2"].iloc[0] == pytest.approx(weather.table["ghi_mj_m2"].sum())
 
 
+@pytest.mark.slow
 def test_a_sunless_month():
     weather = days(10)
     weather.table.loc["2020-07", "sunshine_h"] = 0
@@ -188,3 +191,32 @@ def test_a_fit_of_version_1_still_opens(tmp_path):
     weather = days(10)
     result = estimate(weather, 10, Fit.load(tmp_path / "fit.json"))
     assert result.years["total_mj_m2"].iloc[0] == pytest.approx(weather.table["ghi_mj_m2"].sum())
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: "[" * 100_000,
+        lambda text: text.replace('"caveats": []', '"caveats": ' + "[" * 100_000 + "]" * 100_000),
+        lambda text: text.replace('"caveats": []', '"caveats": 5'),
+        lambda text: text.replace('"caveats": []', '"caveats": [[1]]'),
+        lambda text: text.replace('"n": 12', '"n": 1' + "0" * 400),
+        lambda text: text.replace('"latitude_deg": 10', '"latitude_deg": 1' + "0" * 400),
+        lambda text: text.replace('"period": "month"', '"period": "week"'),
+        lambda text: text.replace('"covariance": [', '"covariance": [[-1, 0], [0, NaN]], "was": ['),
+    ],
+)
+def test_a_damaged_fit_is_refused_in_words(tmp_path, damage):
+    path = tmp_path / "fit.json"
+    compare(days(10, noise=0.01), 10, "linear").fit.save(path)
+    path.write_text(damage(path.read_text()))
+    with pytest.raises(PyranometerError, match="not a saved fit"):
+        Fit.load(path)
+
+
+def test_a_network_that_1_1_0_saved_gives_what_it_gave():
+    """Fitted by that release to `days(10, 4)`. The expected values are those of its own `estimate`."""
+    result = estimate(days(10), 10, Fit.load(Path(__file__).with_name("network_1.1.0.json")))
+    assert result.table["estimated_w_m2"].tolist()[:3] == pytest.approx(
+        [168.303951, 242.291288, 138.683102], abs=1e-6
+    )

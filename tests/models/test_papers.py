@@ -156,6 +156,7 @@ def test_real_stations(shared_data, name, latitude, period, a, b, within):
     assert result.coefficients == pytest.approx({"a": a, "b": b}, abs=within)
 
 
+@pytest.mark.slow
 def test_forty_years_rank_every_model(cli, shared_data):
     result = cli("rank", "--lat", 52.1, "--weather", shared_data / "daily" / "etmgeg_260.txt", "--json").json
     scores = [model["held_out_rmse_pct"] for model in result["models"]]

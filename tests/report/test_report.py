@@ -12,6 +12,7 @@ from support.skies import BAUCHI, cloudy_sky, write_series
 BAUCHI_FILE = Path(pyranometer.__file__).parent / "data" / "bauchi.csv"
 
 
+@pytest.mark.slow
 def test_a_weather_file_alone_gives_a_page_figures_and_tables(cli, tmp_path):
     cli("report", "--lat", 10.3167, "--weather", BAUCHI_FILE, "--out", tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
@@ -45,7 +46,11 @@ def test_sunshine_alone_gives_estimates(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("days", "step", "words"),
-    [(0.3, "min", "No month is complete"), (62, "min", "not independent"), (31, "h", "too coarse")],
+    [
+        (0.3, "min", "No month is complete"),
+        pytest.param(62, "min", "not independent", marks=pytest.mark.slow),
+        pytest.param(31, "h", "too coarse", marks=pytest.mark.slow),
+    ],
 )
 def test_a_station_with_little_data(cli, tmp_path, days, step, words):
     name = "<script>alert(1)</script> $x^{$"

@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import pyranometer
+from pyranometer.contents import Site
 from pyranometer.models.catalogue import CATALOGUE
 from pyranometer.models.fitting import clearness
-from pyranometer.models.model import Place
-from pyranometer.report import wording
+from pyranometer.report import messages
 from pyranometer.report.figures import months as month_figures
 from pyranometer.report.results.references import citation, cited_in
 from support.skies import BAUCHI, cloudy_sky, write_series
@@ -49,9 +49,10 @@ def report(cli, tmp_path, *options):
     cli("report", *options, "--out", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     check_thesis(page)
-    return page
+    return page.replace("\u00a0", " ")
 
 
+@pytest.mark.slow
 def test_a_long_record_with_every_input(cli, tmp_path):
     months, random = pd.date_range("2001-01", periods=48, freq="MS"), np.random.default_rng(0)
     x = random.uniform(0.2, 0.8, 48)
@@ -64,6 +65,7 @@ def test_a_long_record_with_every_input(cli, tmp_path):
     assert all(words in page for words in ("Appendix: the long", "The mean year", "&lt;0.001", "Supit, I."))
 
 
+@pytest.mark.slow
 def test_a_providers_radiation_is_never_called_measured(cli, tmp_path):
     page = report(cli, tmp_path, "--weather", CASES / "power_monthly.csv")
     assert "NASA POWER is not a measurement" in page
@@ -99,6 +101,10 @@ def test_filled_months_are_used_and_marked_and_doubtful_ones_are_not_used(graded
     assert any("filled" in caveat for caveat in pyranometer.Fit.load(tmp_path / "fit.json").caveats)
     assert re.search(r"2024-02 .* filled\n(.*\n)*2024-05 .* doubtful .*late", cli("compare").out)
     assert cli("compare", "--strict", "--json").json["statistics"]["n"] == 3
+
+
+@pytest.mark.slow
+def test_the_ranking_and_the_report_heed_the_grades_too(graded_station, cli, tmp_path):
     ranked = [cli("rank", *options, "--json").json for options in ([], ["--strict"])]
     assert [(each["months"], each["filled_months"]) for each in ranked] == [(4, ["2024-02"]), (3, [])]
 
@@ -131,8 +137,8 @@ def test_a_lone_month_and_its_bar_are_inside_the_plot(uncertainty_pct):
 @pytest.mark.parametrize("model", ["linear", "quadratic", "cubic", "exponential", "power"])
 def test_coefficients_as_printed_give_the_fitted_curve(model):
     result = pyranometer.compare(pyranometer.read_weather(BAUCHI_FILE), 10.3167, model)
-    printed = {name: float(text) for name, text in wording.coefficient_values(result.fit).items()}
-    curve = clearness(pyranometer.Fit(model, result.fit.inputs, printed), result.table, Place(10.3167))
+    printed = {name: float(text) for name, text in messages.coefficient_values(result.fit).items()}
+    curve = clearness(pyranometer.Fit(model, result.fit.inputs, printed), result.table, Site(10.3167))
     assert curve * result.table["h0_mj_m2"].to_numpy() == pytest.approx(
         result.table["estimated_mj_m2"], rel=0.006
     )
@@ -142,6 +148,7 @@ def test_every_model_from_a_paper_has_a_reference():
     assert [model.name for model in CATALOGUE if not cited_in(citation(model))] == ["seasonal"]
 
 
+@pytest.mark.slow
 def test_the_manual_shows_what_the_commands_print(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(BAUCHI_FILE, tmp_path)

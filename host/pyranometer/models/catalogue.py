@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pyranometer.contents import Site
 from pyranometer.errors import PyranometerError
 from pyranometer.models import formulas, mlbm
 from pyranometer.models.formulas import polynomial
-from pyranometer.models.model import Model, Place, Values
+from pyranometer.models.model import Model, Values
 from pyranometer.models.network import network
 
 DEFAULT_MODEL = "angstrom-prescott"
@@ -30,7 +31,7 @@ def _form(
 ) -> Model:
     """A curve of one input, to be fitted."""
 
-    def clearness(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+    def clearness(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
         return curve(rows[column].to_numpy(), *coefficients)
 
     return Model(name, name, formula, (column,), source, _LOCAL, clearness, start, is_fitted=True)
@@ -218,6 +219,12 @@ def find_model(name: str, inputs: Sequence[str] = ()) -> Model:
             f"Only `ann` lets you choose its inputs: give three different ones of {', '.join(INPUTS)}."
         )
     return network(inputs)
+
+
+def variables_for(name: str, inputs: Sequence[str] = ()) -> tuple[str, ...]:
+    """The columns of a `Weather` that a model can use. Sunshine may come in hours or as a fraction."""
+    used = find_model(name, inputs).inputs
+    return (*used, "sunshine_h") if _X in used else used
 
 
 def diffuse_share(clearness_index: Values) -> Values:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pyranometer.contents import Period, not_a_measurement
+from pyranometer.contents import Period, Site, not_a_measurement
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import LOCAL_MODEL, diffuse_share, find_model
 from pyranometer.models.fit import Fit
 from pyranometer.models.fitting import clearness, fit_model, given_fit, is_unsettled, usable
-from pyranometer.models.model import Model, Place
-from pyranometer.models.observations import MEASURED, POLAR_NIGHT, Observations
+from pyranometer.models.model import Model
+from pyranometer.models.observations import POLAR_NIGHT, Observations
+from pyranometer.models.rows import MEASURED
 from pyranometer.models.statistics import Convention, Statistics, errors, statistics
 from pyranometer.solar.completeness import FILLED
 from pyranometer.solar.daylight import MJ_M2_PER_W_M2
@@ -35,7 +36,7 @@ class Comparison:
     sunshine_source: str | None
     warnings: list[str]
     modelled_by: str | None = None  # the provider of the radiation, if it is no measurement
-    from_station: bool = False  # only a station's own months have grades that tell anything
+    has_grades: bool = False  # only a station's months, or their export, have grades that tell anything
 
     @property
     def used_rows(self) -> pd.DataFrame:
@@ -55,15 +56,16 @@ def compare_model(
     model = find_model(fit.model, fit.inputs)
     rows = _rows(observations, model, period)
     is_used = rows["reason"] == ""
-    caveats = observations.caveats(model.inputs) + not_a_measurement(observations.modelled_by)
+    warnings = observations.input_warnings(model.inputs) + not_a_measurement(observations.modelled_by)
     if model.is_fitted and not given:
         fit = fit_model(model, rows[is_used], observations.place, period)
+        warnings += observations.fit_warnings()
         if is_unsettled(fit):
-            caveats.append(
+            warnings.append(
                 f"These data do not settle the coefficients of the {model.title} model one by one, "
                 "so its curve holds only within the range that it was fitted to."
             )
-        fit = replace(fit, caveats=caveats + _filled_caveats(rows[is_used], period))
+        fit = replace(fit, caveats=warnings + _filled_warnings(rows[is_used], period))
     table = _table(rows, fit, observations.place, period, convention)
     used = table[is_used]
     coefficients = fit.coefficients
@@ -77,9 +79,9 @@ def compare_model(
         table,
         statistics(used["measured_w_m2"], used["estimated_w_m2"], convention),
         observations.sunshine_source if "sunshine_fraction" in model.inputs else None,
-        [*caveats, model.remark] if model.remark else caveats,
+        [*warnings, model.remark] if model.remark else warnings,
         observations.modelled_by,
-        observations.from_station,
+        observations.has_grades,
     )
 
 
@@ -106,7 +108,7 @@ def _rows(observations: Observations, model: Model, period: Period) -> pd.DataFr
     return rows
 
 
-def _filled_caveats(rows: pd.DataFrame, period: Period) -> list[str]:
+def _filled_warnings(rows: pd.DataFrame, period: Period) -> list[str]:
     """What a saved fit must tell of its months, wherever it is used."""
     filled = int((rows["grade"] == FILLED).sum())
     if not filled or period == "day":
@@ -114,9 +116,7 @@ def _filled_caveats(rows: pd.DataFrame, period: Period) -> list[str]:
     return [f"Of the {len(rows)} months behind this fit, {filled} had gaps that were filled."]
 
 
-def _table(
-    rows: pd.DataFrame, fit: Fit, place: Place, period: Period, convention: Convention
-) -> pd.DataFrame:
+def _table(rows: pd.DataFrame, fit: Fit, place: Site, period: Period, convention: Convention) -> pd.DataFrame:
     model = find_model(fit.model, fit.inputs)
     is_used = rows["reason"] == ""
     is_filled = is_used & (rows["grade"] == FILLED) & (period != "day")

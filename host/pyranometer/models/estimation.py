@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pyranometer.contents import Period
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import find_model
 from pyranometer.models.fit import Fit
 from pyranometer.models.fitting import clearness, prediction_margin, usable
-from pyranometer.models.observations import DESCRIPTIONS, POLAR_NIGHT, Observations, Period
+from pyranometer.models.observations import POLAR_NIGHT, Observations
+from pyranometer.models.rows import DESCRIPTIONS
 from pyranometer.solar.daylight import MJ_M2_PER_W_M2
 
 MJ_PER_KWH = 3.6

@@ -1,12 +1,14 @@
 """A model with its coefficients, and the file in which it travels."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field, fields
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, get_args
 
 import numpy as np
+from scipy.special import stdtrit
 
 from pyranometer.contents import Period
 from pyranometer.errors import PyranometerError
@@ -109,26 +111,43 @@ class Fit:
                 raise PyranometerError(
                     f"{path} was saved by a newer pyranometer. Install that release to use it."
                 )
-            stated = {each.name: document[each.name] for each in fields(cls)}
-            model = find_model(stated["model"], stated["inputs"])
-            # In the model's own order, whatever a tool has done to the file's.
-            coefficients = {name: float(stated["coefficients"][name]) for name in model.coefficients}
-            ranges = {
-                name: (float(stated["ranges"][name][0]), float(stated["ranges"][name][1]))
-                for name in model.inputs
-            }
-            stated.update(inputs=model.inputs, coefficients=coefficients, ranges=ranges)
-            fit = cls(**stated)
-            size = len(coefficients)
-            numbers = [*fit._values(), fit.residual_deviation, fit.latitude_deg]
-            shape = np.asarray(fit.covariance, dtype=float).shape
-            if fit.n <= size or not np.isfinite(numbers).all() or shape not in ((), (size, size)):
-                raise ValueError("coefficients")
-        except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
+            return cls._from_document(document)
+        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
             raise PyranometerError(
                 f"{path} is not a saved fit. Make one with `pyranometer compare --model linear --save FILE`."
             ) from error
+
+    @classmethod
+    def _from_document(cls, document: dict[str, Any]) -> Self:
+        stated = {each.name: document[each.name] for each in fields(cls)}
+        try:
+            model = find_model(stated["model"], stated["inputs"])
+        except PyranometerError as error:  # its cure is for an option, and not for a file
+            raise ValueError("no such model") from error
+        # In the model's own order, whatever a tool has done to the file's.
+        coefficients = {name: float(stated["coefficients"][name]) for name in model.coefficients}
+        ranges = {
+            name: (float(stated["ranges"][name][0]), float(stated["ranges"][name][1]))
+            for name in model.inputs
+        }
+        stated.update(inputs=model.inputs, coefficients=coefficients, ranges=ranges)
+        fit = cls(**stated)
+        if not fit._is_sound():
+            raise ValueError("no fit has these values")
         return fit
+
+    def _is_sound(self) -> bool:
+        size = len(self.coefficients)
+        covariance = np.zeros((size, size)) if self.covariance is None else np.array(self.covariance)
+        numbers = [*self._values(), *covariance.flat, self.n, self.residual_deviation, self.latitude_deg]
+        return (
+            all(math.isfinite(number) for number in numbers)
+            and self.n > size
+            and covariance.shape == (size, size)
+            and self.period in get_args(Period)
+            and isinstance(self.caveats, list)
+            and all(isinstance(caveat, str) for caveat in self.caveats)
+        )
 
     def _entry(self) -> Model:
         return find_model(self.model, self.inputs)
@@ -137,6 +156,4 @@ class Fit:
         return np.array(list(self.coefficients.values()), dtype=float)
 
     def _student(self) -> float:
-        from scipy.special import stdtrit
-
         return float(stdtrit(self.n - len(self.coefficients), 0.975))

@@ -4,16 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import least_squares
 
-from pyranometer.contents import Period
+from pyranometer.contents import Period, Site
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import DEFAULT_MODEL, LOCAL_MODEL, find_model
 from pyranometer.models.fit import Fit
 from pyranometer.models.formulas import middle_days
-from pyranometer.models.model import Model, Place, Values
+from pyranometer.models.model import Model, Values
 from pyranometer.solar.daylight import extraterrestrial_mj_m2
 
-_LONGEST_GAP_DAYS = 125  # three months missing in a row, over which a yearly wave is still held in place
+_MAX_GAP_DAYS = 125  # three months missing in a row, over which a yearly wave is still held in place
 
 
 class CannotFit(PyranometerError):
@@ -24,14 +25,14 @@ class CannotFit(PyranometerError):
         self.reason = reason
 
 
-def clearness(fit: Fit, rows: pd.DataFrame, place: Place) -> Values:
+def clearness(fit: Fit, rows: pd.DataFrame, place: Site) -> Values:
     """K for each row, kept within 0 and 1, and NaN where the formula is undefined."""
     with np.errstate(all="ignore"):
         values = fit._entry().clearness(fit._values(), rows, place)
     return np.where(np.isfinite(values), np.clip(values, 0, 1), np.nan)
 
 
-def prediction_margin(fit: Fit, rows: pd.DataFrame, place: Place) -> Values:
+def prediction_margin(fit: Fit, rows: pd.DataFrame, place: Site) -> Values:
     """Half the width of K's 95 % prediction interval. NaN for a model that was not fitted."""
     if not fit.n:
         return np.full(len(rows), np.nan)
@@ -90,7 +91,7 @@ def unfitted(name: str, given: Mapping[str, float]) -> Fit:
     return fit
 
 
-def fit_model(model: Model, rows: pd.DataFrame, place: Place, period: Period) -> Fit:
+def fit_model(model: Model, rows: pd.DataFrame, place: Site, period: Period) -> Fit:
     """`rows` must all be usable."""
     values = fitted_values(model, rows, place, period)
     with np.errstate(all="ignore"):
@@ -109,7 +110,7 @@ def fit_model(model: Model, rows: pd.DataFrame, place: Place, period: Period) ->
     )
 
 
-def fitted_values(model: Model, rows: pd.DataFrame, place: Place, period: Period) -> Values:
+def fitted_values(model: Model, rows: pd.DataFrame, place: Site, period: Period) -> Values:
     """The coefficients alone, in the model's order."""
     _check_enough(model, rows, place, period)
     with np.errstate(all="ignore"):
@@ -126,29 +127,27 @@ def is_unsettled(fit: Fit) -> bool:
     )
 
 
-def _check_enough(model: Model, rows: pd.DataFrame, place: Place, period: Period) -> None:
-    if len(rows) < model.fewest_rows:
+def _check_enough(model: Model, rows: pd.DataFrame, place: Site, period: Period) -> None:
+    if len(rows) < model.min_rows:
         unknowns = f"{len(model.coefficients)} {'weights' if model.train else 'coefficients'}"
-        needed = f"{model.fewest_rows} valid {'days' if period == 'day' else 'months'}"
+        needed = f"{model.min_rows} valid {'days' if period == 'day' else 'months'}"
         raise CannotFit(
             model,
             f"its {unknowns} need {needed}, and the data have {len(rows)}",
             "Use a published model such as fao56" + ("." if period == "day" else ", or --period day."),
         )
-    if model.seasonal_terms and _longest_gap_days(rows, place) > _LONGEST_GAP_DAYS:
+    if model.seasonal_terms and _longest_gap_days(rows, place) > _MAX_GAP_DAYS:
         raise CannotFit(model, "the data do not cover the seasons", "Until they do, use --model linear.")
 
 
-def _longest_gap_days(rows: pd.DataFrame, place: Place) -> int:
+def _longest_gap_days(rows: pd.DataFrame, place: Site) -> int:
     """The longest part of the year that no row lies in, not counting polar night."""
     lit_days_so_far = np.cumsum(extraterrestrial_mj_m2(place.latitude_deg, np.arange(1, 367)) > 1)
     seen = lit_days_so_far[np.unique(middle_days(rows)).astype(int) - 1]
     return int(np.diff(seen, append=seen[0] + lit_days_so_far[-1]).max())
 
 
-def _least_squares(model: Model, rows: pd.DataFrame, place: Place) -> Values:
-    from scipy.optimize import least_squares
-
+def _least_squares(model: Model, rows: pd.DataFrame, place: Site) -> Values:
     target = rows["clearness_index"].to_numpy()
     limits = [model.limits.get(name, (-np.inf, np.inf)) for name in model.coefficients]
     return least_squares(
@@ -163,7 +162,7 @@ def _least_squares(model: Model, rows: pd.DataFrame, place: Place) -> Values:
 
 
 def _covariance(
-    model: Model, values: Values, variance: float, rows: pd.DataFrame, place: Place
+    model: Model, values: Values, variance: float, rows: pd.DataFrame, place: Site
 ) -> list[list[float]] | None:
     slopes = _slopes(model, values, rows, place)
     if np.isfinite(slopes).all() and np.linalg.cond(slopes) <= 1e7:
@@ -173,7 +172,7 @@ def _covariance(
     raise CannotFit(model, "its inputs vary too little", "Use more data, or a published model.")
 
 
-def _slopes(model: Model, values: Values, rows: pd.DataFrame, place: Place) -> Values:
+def _slopes(model: Model, values: Values, rows: pd.DataFrame, place: Site) -> Values:
     """The derivative of K by each coefficient, for each row."""
     with np.errstate(all="ignore"):
         return np.column_stack(

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from pyranometer.contents import Site
 from pyranometer.models import mlbm
-from pyranometer.models.model import Place, Values
+from pyranometer.models.model import Values
 from pyranometer.solar.daylight import MJ_M2_PER_W_M2, extraterrestrial_mj_m2
 
 _DAYS = np.arange(1, 367)
@@ -15,17 +16,17 @@ def polynomial(x: Values, *coefficients: float) -> Values:
     return np.asarray(np.polyval(coefficients[::-1], x), dtype=float)
 
 
-def burari_coefficients(rows: pd.DataFrame, place: Place) -> tuple[Values, Values]:
+def burari_coefficients(rows: pd.DataFrame, place: Site) -> tuple[Values, Values]:
     x, cosine = rows["sunshine_fraction"].to_numpy(), np.cos(np.radians(place.latitude_deg))
     return -0.110 + 0.235 * cosine + 0.323 * x, 1.449 - 0.553 * cosine - 0.694 * x
 
 
-def burari(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def burari(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     a, b = burari_coefficients(rows, place)
     return a + b * rows["sunshine_fraction"].to_numpy()
 
 
-def seasonal(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def seasonal(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     a, b, c, d = coefficients
     angle = 2 * np.pi * middle_days(rows) / _YEAR_DAYS
     return a + b * rows["sunshine_fraction"].to_numpy() + c * np.sin(angle) + d * np.cos(angle)
@@ -36,20 +37,20 @@ def middle_days(rows: pd.DataFrame) -> Values:
     return (rows["first_day"].to_numpy() + rows["last_day"].to_numpy()) / 2
 
 
-def awachie_okeke(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def awachie_okeke(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     return polynomial(rows["tmax_c"].to_numpy(), *coefficients) / rows["h0_mj_m2"].to_numpy()
 
 
-def hargreaves(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def hargreaves(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     return coefficients[0] * np.sqrt(_range_c(rows))
 
 
-def bristow_campbell(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def bristow_campbell(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     a, b, c = coefficients
     return a * (1 - np.exp(-b * _range_between_nights_c(rows) ** c))
 
 
-def donatelli_campbell(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def donatelli_campbell(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     """c stands for the paper's 1/Tnc, as Tnc has no limit where the nights' warmth does not matter."""
     a, b, c = coefficients
     tmax_c, tmin_c = rows["tmax_c"].to_numpy(), rows["tmin_c"].to_numpy()
@@ -58,19 +59,19 @@ def donatelli_campbell(coefficients: Values, rows: pd.DataFrame, place: Place) -
     return a * (1 - np.exp(-b * mean_factor * night_factor * _range_between_nights_c(rows) ** 2))
 
 
-def mahmood_hubbard(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def mahmood_hubbard(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     clear_sky_term = _mean_over_rows(_corrected_clear_sky_mj_m2(place.latitude_deg) ** 0.91, rows)
     biased_mj_m2 = 0.182 * _range_c(rows) ** 0.69 * clear_sky_term
     return (biased_mj_m2 - 2.4999) / 0.8023 / _whole_h0_mj_m2(rows, place)
 
 
-def supit_van_kappel(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def supit_van_kappel(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     a, b, c = coefficients
     clear_share = np.clip(1 - rows["cloud_oktas"].to_numpy() / 8, 0, 1)
     return a * np.sqrt(_range_c(rows)) + b * np.sqrt(clear_share) + c / rows["h0_mj_m2"].to_numpy()
 
 
-def box_model(coefficients: Values, rows: pd.DataFrame, place: Place) -> Values:
+def box_model(coefficients: Values, rows: pd.DataFrame, place: Site) -> Values:
     """The MLBM. A turbidity of NaN stands for the climatology."""
     turbidity = mlbm.turbidities(place, None if np.isnan(coefficients[0]) else coefficients[0])
     daily_mj_m2 = MJ_M2_PER_W_M2 * mlbm.daily_w_m2(place, turbidity)
@@ -104,7 +105,7 @@ def _corrected_clear_sky_mj_m2(latitude_deg: float) -> Values:
     return transmissivity * np.maximum(clear_mj_m2, 0)
 
 
-def _whole_h0_mj_m2(rows: pd.DataFrame, place: Place) -> Values:
+def _whole_h0_mj_m2(rows: pd.DataFrame, place: Site) -> Values:
     """Over all the days of each row, where its own H0 is over those that have data."""
     return _mean_over_rows(extraterrestrial_mj_m2(place.latitude_deg, _DAYS), rows)
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pyranometer.models.model import Place
+from pyranometer.contents import Site
+from pyranometer.solar.clear_sky import linke_turbidities
 from pyranometer.solar.daylight import MJ_M2_PER_W_M2, SOLAR_CONSTANT_W_M2, declination_rad, eccentricity
 
 TYPICAL_LINKE_TURBIDITY = 3.0
@@ -27,9 +28,9 @@ def hourly_w_m2(
     return steps_w_m2.reshape(-1, 24, _STEPS_AN_HOUR).mean(axis=2)
 
 
-def daily_w_m2(place: Place, linke_turbidity: NDArray[np.float64]) -> NDArray[np.float64]:
+def daily_w_m2(place: Site, linke_turbidity: NDArray[np.float64]) -> NDArray[np.float64]:
     """Mean irradiance of days 1 to 366, each of which has a turbidity. An afternoon mirrors its morning."""
-    above_w_m2, depth = _sun_paths(place.latitude_deg, place.elevation_m)
+    above_w_m2, depth = _sun_paths(place.latitude_deg, place.elevation_m or 0)
     morning = np.s_[:, : 12 * _STEPS_AN_HOUR]
     return (above_w_m2[morning] * np.exp(-linke_turbidity[:, None] * depth[morning])).mean(axis=1)
 
@@ -56,24 +57,20 @@ def _sun_paths(latitude_deg: float, elevation_m: float) -> tuple[NDArray[np.floa
     return SOLAR_CONSTANT_W_M2 * eccentricity(days) * sine, 0.8662 * air_mass * rayleigh
 
 
-def turbidities(place: Place, given: float | None) -> NDArray[np.float64]:
+def turbidities(place: Site, given: float | None) -> NDArray[np.float64]:
     """The Linke turbidity of days 1 to 366: as given, else from pvlib's world map, else typical."""
     if given is not None or place.longitude_deg is None:
         return np.full(366, TYPICAL_LINKE_TURBIDITY if given is None else given)
-    from pvlib.clearsky import lookup_linke_turbidity
-
-    return lookup_linke_turbidity(
-        pd.date_range("2020-01-01", periods=366, tz="UTC"), place.latitude_deg, place.longitude_deg
-    ).to_numpy()
+    return linke_turbidities(place.latitude_deg, place.longitude_deg)
 
 
-def clear_sky(place: Place, day: date, by: str, given_turbidity: float | None) -> pd.DataFrame:
+def clear_sky(place: Site, day: date, by: str, given_turbidity: float | None) -> pd.DataFrame:
     """A row for each `hour` of the day, or each `day` or `month` of its year."""
     days = (
         pd.DatetimeIndex([day]) if by == "hour" else pd.date_range(f"{day.year}-01-01", f"{day.year}-12-31")
     )
     turbidity = turbidities(place, given_turbidity)[days.day_of_year - 1]
-    hours_w_m2 = hourly_w_m2(place.latitude_deg, days.day_of_year, turbidity, place.elevation_m)
+    hours_w_m2 = hourly_w_m2(place.latitude_deg, days.day_of_year, turbidity, place.elevation_m or 0)
     if by == "hour":
         labels = [f"{hour:02d}-{hour + 1:02d}" for hour in range(24)]
         return pd.DataFrame(

@@ -7,14 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pyranometer.contents import Site
+
 Values = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Place:
-    latitude_deg: float
-    longitude_deg: float | None = None
-    elevation_m: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +22,7 @@ class Model:
     inputs: tuple[str, ...]  # columns of the weather
     source: str
     site: str  # where its coefficients were found
-    clearness: Callable[[Values, pd.DataFrame, Place], Values] = field(repr=False)
+    clearness: Callable[[Values, pd.DataFrame, Site], Values] = field(repr=False)
     coefficients: Mapping[str, float] = field(default_factory=dict)  # published, or else where a fit starts
     is_fitted: bool = False
     has_usable_start: bool = False  # whether a form's starting values may serve where nothing can be fitted
@@ -38,7 +33,7 @@ class Model:
     # For a model that least squares from a fixed start cannot fit.
     train: Callable[[pd.DataFrame], Values] | None = field(default=None, repr=False)
     # For a model whose a and b change from row to row.
-    row_coefficients: Callable[[pd.DataFrame, Place], tuple[Values, Values]] | None = field(
+    row_coefficients: Callable[[pd.DataFrame, Site], tuple[Values, Values]] | None = field(
         default=None, repr=False
     )
 
@@ -53,6 +48,6 @@ class Model:
         return self.inputs == ("sunshine_fraction",) and not self.seasonal_terms
 
     @property
-    def fewest_rows(self) -> int:
+    def min_rows(self) -> int:
         """A fit needs a row more than it has coefficients, and a network three for each."""
         return (3 * len(self.coefficients) if self.train else len(self.coefficients) + 1) * self.is_fitted

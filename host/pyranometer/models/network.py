@@ -1,25 +1,28 @@
 """The 3-2-1 perceptron of Ibeh et al.: a logistic hidden layer and a linear output."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import least_squares
+from scipy.special import expit
 
-from pyranometer.models.model import Model, Place, Values
+from pyranometer.contents import Site
+from pyranometer.models.model import Model, Values
 
 DEFAULT_INPUTS = ("sunshine_fraction", "tmax_c", "rh_pct")
 
 _WEIGHTS = ("w11", "w12", "w21", "w22", "w31", "w32", "b1", "b2", "v1", "v2", "c")
-_SEEDS = (0, 1, 2)
+_INTO_HIDDEN, _HIDDEN_BIASES, _INTO_OUTPUT, _OUTPUT_BIAS = slice(0, 6), slice(6, 8), slice(8, 10), 10
+_SEEDS = (0, 1, 2)  # one start may end in a poor minimum
+_WEIGHT_DECAY = 0.01  # guessed; it keeps the weights finite where a straight line would do
 
 
 def network(inputs: Sequence[str] = DEFAULT_INPUTS) -> Model:
     columns = list(inputs)
 
-    def clearness(weights: Values, rows: pd.DataFrame, place: Place) -> Values:
-        sums = rows[columns].to_numpy() @ weights[:6].reshape(3, 2) + weights[6:8]
-        return (1 + np.tanh(sums / 2)) / 2 @ weights[8:10] + weights[10]
+    def clearness(weights: Values, rows: pd.DataFrame, place: Site) -> Values:
+        return _output(weights, rows[columns].to_numpy())
 
     return Model(
         "ann",
@@ -35,29 +38,51 @@ def network(inputs: Sequence[str] = DEFAULT_INPUTS) -> Model:
     )
 
 
+def _hidden(weights: Values, inputs: Values) -> Values:
+    return expit(inputs @ weights[_INTO_HIDDEN].reshape(3, 2) + weights[_HIDDEN_BIASES])
+
+
+def _output(weights: Values, inputs: Values) -> Values:
+    return _hidden(weights, inputs) @ weights[_INTO_OUTPUT] + weights[_OUTPUT_BIAS]
+
+
+def _output_slopes(weights: Values, inputs: Values) -> Values:
+    """The derivative of each row's output by each weight."""
+    hidden = _hidden(weights, inputs)
+    by_sum = hidden * (1 - hidden) * weights[_INTO_OUTPUT]
+    by_input_weight = (inputs[:, :, None] * by_sum[:, None, :]).reshape(len(inputs), 6)
+    return np.column_stack([by_input_weight, by_sum, hidden, np.ones(len(inputs))])
+
+
 def _train(inputs: Values, target: Values) -> Values:
     """The weights, with the scaling of inputs and output folded in, so that they alone make the model."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.neural_network import MLPRegressor
-    from threadpoolctl import threadpool_limits
-
     mean, spread = inputs.mean(axis=0), np.where(inputs.std(axis=0) > 0, inputs.std(axis=0), 1)
     target_spread = target.std() or 1
-    scaled = (inputs - mean) / spread, (target - target.mean()) / target_spread
-    # On sums this small, threads only get in each other's way.
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
-        nets = [
-            MLPRegressor(
-                hidden_layer_sizes=(2,),
-                activation="logistic",
-                solver="lbfgs",
-                alpha=0.01,
-                max_iter=200,
-                random_state=seed,
-            ).fit(*scaled)
-            for seed in _SEEDS
+    scaled = _least_squares((inputs - mean) / spread, (target - target.mean()) / target_spread)
+    into_hidden = scaled[_INTO_HIDDEN].reshape(3, 2) / spread[:, None]
+    return np.concatenate(
+        [
+            into_hidden.ravel(),
+            scaled[_HIDDEN_BIASES] - mean @ into_hidden,
+            target_spread * scaled[_INTO_OUTPUT],
+            [target_spread * scaled[_OUTPUT_BIAS] + target.mean()],
         ]
-    best = min(nets, key=lambda net: net.loss_)  # one start may end in a poor minimum
-    hidden = best.coefs_[0] / spread[:, None]
-    output = target_spread * np.append(best.coefs_[1], best.intercepts_[1]) + [0, 0, target.mean()]
-    return np.concatenate([hidden.ravel(), best.intercepts_[0] - mean @ hidden, output])
+    )
+
+
+def _least_squares(inputs: Values, target: Values) -> Values:
+    """Minimises the squared errors plus the decay times the squared weights. Biases do not decay."""
+    penalty = np.sqrt(_WEIGHT_DECAY) * np.eye(len(_WEIGHTS))[np.r_[_INTO_HIDDEN, _INTO_OUTPUT]]
+    fits = [
+        least_squares(
+            lambda weights: np.concatenate([_output(weights, inputs) - target, penalty @ weights]),
+            np.random.default_rng(seed).uniform(-0.7, 0.7, len(_WEIGHTS)),
+            lambda weights: np.vstack([_output_slopes(weights, inputs), penalty]),
+            method="lm",
+            x_scale=1.0,
+            ftol=1e-6,
+            max_nfev=200,
+        )
+        for seed in _SEEDS
+    ]
+    return min(fits, key=lambda fit: fit.cost).x

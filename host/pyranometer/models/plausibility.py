@@ -3,12 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from pyranometer.models.observations import MEASURED, Observations, exceeds_h0, geometry, outlasts_the_day
+from pyranometer.models.observations import Observations
+from pyranometer.models.rows import MEASURED, exceeds_h0, geometry, outlasts_the_day
 
+# All guessed, and wide enough for any real climate.
 _USUAL_CLEARNESS = (0.2, 0.82)
+_MIN_CLEARNESS_OF_A_SEASON = 0.12  # one dull month may be that dark, but no whole year is
+_HALF_YEAR_DAYS = 180
 
 
-def doubts(observations: Observations) -> list[str]:
+def plausibility_warnings(observations: Observations) -> list[str]:
     table, latitude_deg = observations.table, observations.place.latitude_deg
     flipped = geometry(table.index, observations.period == "day", -latitude_deg)
     found = []
@@ -20,8 +24,8 @@ def doubts(observations: Observations) -> list[str]:
     measured = table[MEASURED].notna()
     if not found and (possible := table["h0_mj_m2"][measured].sum()) > 3 * measured.sum():
         clearness = table[MEASURED].sum() / possible
-        # One dull month may be that dark, but no whole year is.
-        lowest = _USUAL_CLEARNESS[0] if table["days"][measured].sum() > 180 else 0.12
+        is_long = table["days"][measured].sum() > _HALF_YEAR_DAYS
+        lowest = _USUAL_CLEARNESS[0] if is_long else _MIN_CLEARNESS_OF_A_SEASON
         if not lowest <= clearness <= _USUAL_CLEARNESS[1]:
             found.append(
                 f"Measured radiation is {clearness:.0%} of the extraterrestrial, where 30 to 75 % is usual. "
@@ -49,7 +53,7 @@ def _suits_better(table: pd.DataFrame, flipped: pd.DataFrame, latitude_deg: floa
         known = table[MEASURED].notna() & (table["h0_mj_m2"] > 1) & (flipped["h0_mj_m2"] > 1)
         clearness = (table[MEASURED] / sun["h0_mj_m2"])[known]
         x = (table["sunshine_h"] / table["day_length_h"])[known]
-        if table["days"][known].sum() < 180 or len(clearness) < 6:
+        if table["days"][known].sum() < _HALF_YEAR_DAYS or len(clearness) < 6:
             return np.nan
         design = np.column_stack([np.ones(len(x)), x.fillna(x.mean()).fillna(0)])
         return float(

@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pyranometer.contents import not_a_measurement
+from pyranometer.contents import Site, not_a_measurement
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import CATALOGUE, INPUTS, LOCAL_MODEL
 from pyranometer.models.fitting import CannotFit, clearness, fit_model, fitted_values, given_fit, usable
-from pyranometer.models.model import Model, Place, Values
-from pyranometer.models.observations import DESCRIPTIONS, MEASURED, Observations
+from pyranometer.models.model import Model, Values
+from pyranometer.models.observations import Observations
+from pyranometer.models.rows import DESCRIPTIONS, MEASURED
 from pyranometer.solar.completeness import FILLED
 
 _MONTHS_FOR_YEAR_FOLDS = 24
-_FEWEST_MONTHS = 3
-_LEAST_SHARE = 0.7  # of the months, that an input must leave for all models to be scored on
-_MEANINGLESS = 0.03  # a relative difference in RMSE
+_MIN_MONTHS = 3
+_MIN_SHARE = 0.7  # of the months, that an input must leave for all models to be scored on
+# Guessed: RMSEs within the first ratio count as equal, and beyond the second never do.
+_EQUAL_RATIO, _MAX_RATIO = 1.03, 1.25
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Ranking:
 def rank_models(observations: Observations) -> Ranking:
     observations.require([MEASURED], "Ranking")
     rows, lacking = _common_months(observations)
-    if len(rows) < _FEWEST_MONTHS:
+    if len(rows) < _MIN_MONTHS:
         raise PyranometerError(
-            f"Ranking needs {_FEWEST_MONTHS} valid months, and the data have {len(rows)}. "
+            f"Ranking needs {_MIN_MONTHS} valid months, and the data have {len(rows)}. "
             "Until there are more, use `pyranometer compare`."
         )
     by_year = len(rows) >= _MONTHS_FOR_YEAR_FOLDS
@@ -64,7 +66,7 @@ def rank_models(observations: Observations) -> Ranking:
     validation = (
         f"each of {len(set(folds))} years left out in turn" if by_year else "each month left out in turn"
     )
-    warnings = observations.caveats([] if "sunshine_fraction" in lacking else ["sunshine_fraction"])
+    warnings = observations.input_warnings([] if "sunshine_fraction" in lacking else ["sunshine_fraction"])
     warnings += not_a_measurement(observations.modelled_by)
     if len(rows) < 12:
         warnings.append(
@@ -91,7 +93,7 @@ def _common_months(observations: Observations) -> tuple[pd.DataFrame, dict[str, 
         fewer = months([*columns, name])
         # Sunshine is what most models need, so it may cost more.
         if len(fewer) >= (
-            min(_FEWEST_MONTHS, len(rows)) if name == "sunshine_fraction" else _LEAST_SHARE * len(rows)
+            min(_MIN_MONTHS, len(rows)) if name == "sunshine_fraction" else _MIN_SHARE * len(rows)
         ):
             columns, rows = [*columns, name], fewer
         else:
@@ -106,15 +108,14 @@ def _why_skipped(model: Model, rows: pd.DataFrame, folds: np.ndarray, lacking: d
         return "some months have no sunshine, where this form has no meaning"
     training = len(rows) - np.unique(folds, return_counts=True)[1].max()
     return (
-        f"needs {model.fewest_rows} months to fit on, and {training} are left"
-        if training < model.fewest_rows
+        f"needs {model.min_rows} months to fit on, and {training} are left"
+        if training < model.min_rows
         else ""
     )
 
 
-def _errors_mj_m2(model: Model, rows: pd.DataFrame, folds: np.ndarray, place: Place) -> tuple[Values, Values]:
+def _errors_mj_m2(model: Model, rows: pd.DataFrame, folds: np.ndarray, place: Site) -> tuple[Values, Values]:
     """Held out, and in sample."""
-
     measured_mj_m2, h0_mj_m2 = rows[MEASURED].to_numpy(), rows["h0_mj_m2"].to_numpy()
     fit = fit_model(model, rows, place, "month") if model.is_fitted else given_fit(model.name, (), {})
     in_sample = measured_mj_m2 - clearness(fit, rows, place) * h0_mj_m2
@@ -136,7 +137,7 @@ def _simplest_as_good(table: pd.DataFrame, held_out: dict[str, Values], folds: n
         excess = pd.Series(held_out[name] ** 2 - best).groupby(folds).mean()
         ratio = np.sqrt(np.mean(held_out[name] ** 2) / max(float(np.mean(best)), 1e-12))
         # With few months the standard error is so wide that it would excuse anything.
-        return bool(ratio <= 1 + _MEANINGLESS or (excess.mean() <= excess.sem() and ratio <= 1.25))
+        return bool(ratio <= _EQUAL_RATIO or (excess.mean() <= excess.sem() and ratio <= _MAX_RATIO))
 
     good = table[table["model"].map(is_as_good)]
     simplest = good["model"][good["fitted_coefficients"] == good["fitted_coefficients"].min()].tolist()

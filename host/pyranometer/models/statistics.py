@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtr, stdtrit
 
 from pyranometer.errors import PyranometerError
 
@@ -70,7 +71,7 @@ def statistics(measured: ArrayLike, estimated: ArrayLike, convention: Convention
     """The statistics by which the papers judge a model, for any two sequences.
 
     MBE, RMSE, MPE and t follow Burari et al. (2010), with t = √((n − 1) MBE² / (RMSE² − MBE²)) judged against
-    Student's t with n − 1 degrees of freedom. docs/methods.md defines the others.
+    Student's t with n − 1 degrees of freedom. docs/reference/methods.md has the rest.
 
     Parameters
     ----------
@@ -93,8 +94,6 @@ def statistics(measured: ArrayLike, estimated: ArrayLike, convention: Convention
     >>> print(f"MBE {result.mbe:.2f}, RMSE {result.rmse:.2f}")
     MBE 2.00, RMSE 2.58
     """
-    from scipy.special import stdtr, stdtrit
-
     actual, modelled = np.asarray(measured, dtype=float), np.asarray(estimated, dtype=float)
     if actual.shape != modelled.shape:
         raise PyranometerError(

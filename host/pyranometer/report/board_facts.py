@@ -1,6 +1,6 @@
 """A board's status in words, for the terminal and the station page alike."""
 
-from pyranometer.record.status.boards import BoardStatus
+from pyranometer.station.status.boards import BoardStatus
 from pyranometer.times import show_duration
 from pyranometer_firmware.ads1115 import ABSENT
 
@@ -17,6 +17,7 @@ def board_facts(status: BoardStatus) -> dict[str, str]:
         "Latest reading": f"{latest.ghi_w_m2:z.0f} W/m², {_ago(latest.age_s)}" if latest else "none yet",
         "Records": str(status.records),
         "Flash": _room(status.days_left),
+        "Battery": _battery(status),
         "Resets": f"{_counted(status.power_ups, 'power-up')}, {_counted(status.faults, 'fault')}",
         "Clock": f"drift {drift}, DS3231 {status.rtc or 'unknown'}",
         "Sensor": status.sensor_type,
@@ -40,6 +41,17 @@ def _room(days_left: float | None) -> str:
     if days_left is None:
         return "unknown"
     return f"{max(days_left, 0):.0f} days left before uncollected records are overwritten"
+
+
+def _battery(status: BoardStatus) -> str:
+    if not status.vsys_lows_v:
+        return "not measured"
+    if status.battery_v is None:
+        return "none seen: on USB power"
+    text = f"{status.battery_v:.2f} V at its lowest in the day before the last contact"
+    if (lowest_v := min(status.vsys_lows_v)) < status.battery_v:
+        text += f", and {lowest_v:.2f} V in the last {len(status.vsys_lows_v)} days"
+    return text
 
 
 def _calibration(status: BoardStatus) -> str:

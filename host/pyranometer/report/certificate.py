@@ -1,52 +1,83 @@
 """The calibration certificate."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pyranometer.calibrate.from_sky import SkyResult
+from pyranometer.calibrate.outcome import NewCalibration
 from pyranometer.report import calibration_tables
-from pyranometer.report.pages import Document, Section, write_document
+from pyranometer.report.document import Document, Section
+from pyranometer.report.pages import html_text, write_document
 from pyranometer.report.plotting import BLUE, GREY, INK, ORANGE, add_legend, new_figure, use_dates
 from pyranometer.rounding import percent
+from pyranometer.solar import sky_level
 from pyranometer_calibration import Calibration, Result
-from pyranometer_calibration.seasons import FULL_TRUST_DAYS, NO_TRUST_DAYS
+from pyranometer_calibration.seasons import FADE_END_DAYS, FADE_START_DAYS
 
-_DOTS = {"linestyle": "", "markersize": 2, "markeredgewidth": 0, "rasterized": True}
+_DOTS: dict[str, Any] = {"linestyle": "", "markersize": 2, "markeredgewidth": 0, "rasterized": True}
 _RESIDUAL = "Sensor − reference (%)"
-_METHOD = (
-    "The sensor stood outdoors beside the reference. "
-    "The constant is the ratio of their integrals over the selected samples. "
-    "The method is modelled on published accounts of ISO 9847's outdoor calibration; "
-    "conformity with that standard is not claimed."
-)
+_METHODS = {
+    "reference": (
+        "The sensor stood outdoors beside the reference. "
+        "The constant is the ratio of their integrals over the selected samples. "
+        "The method is modelled on published accounts of ISO 9847's outdoor calibration; "
+        "conformity with that standard is not claimed."
+    ),
+    "sky": (
+        "No reference instrument was used, so the result is not traceable to one. The signal of each hour "
+        "with the sun above 30° was divided by a modelled clear sky: the geometric mean of the models of "
+        "Ineichen and Perez (2002) and of Bird and Hulstrom (1981). The constant rests on the "
+        f"{sky_level.PERCENTILE}th percentile of the days' largest ratios, with an allowance for the bright "
+        "edges of clouds. It is that of the sensor at its cleanest, and takes the sensor to be level."
+    ),
+    "modelled": (
+        "No reference instrument was used, so the result is not traceable to one. The constant is the ratio "
+        "of the modelled irradiance's integral to the sensor's. Means that rest on it follow that provider's "
+        "scale, and are no independent check of it."
+    ),
+}
 _FADING = (
-    f"in full within {FULL_TRUST_DAYS} days of its dates, in any year, "
-    f"and give way to the plain constant by {NO_TRUST_DAYS} days"
+    f"in full within {FADE_START_DAYS} days of its dates, in any year, "
+    f"and give way to the plain constant by {FADE_END_DAYS} days"
 )
 
 
-def write_certificate(subject: Result | Calibration, path: Path) -> None:
-    """Of a measured calibration. Without its result there are no samples to plot."""
-    calibration, result = (subject.calibration, subject) if isinstance(subject, Result) else (subject, None)
-    facts = calibration_tables.facts(calibration, result)
+def write_certificate(made: NewCalibration, path: Path) -> None:
+    write_document(_certificate(made), path, "certificate")
+
+
+def certificate_html(made: NewCalibration) -> str:
+    """A page that needs no other file."""
+    return html_text(_certificate(made))
+
+
+def _certificate(made: NewCalibration) -> Document:
+    calibration, evidence = made.calibration, made.evidence
+    facts = calibration_tables.facts(made)
     summary = [
-        f"G = k (V − V0), with k = {facts.pop('Constant k')} and V0 = {facts.pop('Dark offset V0')}. "
+        f"The sensor was calibrated {facts.pop('Method')}. Its signal V gives the irradiance G = k (V − V0), "
+        f"with k = {facts.pop('Constant k')} and V0 = {facts.pop('Dark offset V0')}. "
         "Uncertainties are expanded with a coverage factor of 2, for about 95 %."
     ]
     sections = [_instruments(calibration, facts), _uncertainty(calibration)]
-    if result:
-        sections += [_fit(result), _left_out(result)]
-    sections.append(Section("Method", [_METHOD]))
-    warnings = result.warnings if result else []
-    write_document(Document("Calibration certificate", summary, warnings, sections), path, "certificate")
+    if isinstance(evidence, SkyResult):
+        sections.append(_against_the_sky(evidence))
+    elif evidence:
+        sections += [_fit(evidence), _left_out(evidence)]
+    sections.append(Section("Method", [_METHODS[calibration.method]]))
+    return Document("Calibration certificate", summary, made.warnings, sections)
 
 
 def _instruments(calibration: Calibration, facts: dict[str, str]) -> Section:
     instruments = dict(calibration.details.get("instruments", {}))
     if calibration.rf_ohm and calibration.vref_v:
         instruments["Circuit"] = f"Rf {calibration.rf_ohm / 1000:g} kΩ, VREF {calibration.vref_v:g} V"
+    if scale := calibration.details.get("sensor_scale"):
+        instruments["Signal"] = f"the file's values × {scale:g}"
     section = Section("Instruments and result", facts={"Calibration": calibration.id} | instruments | facts)
     if len(calibration.periods) > 1:
         caption = "The periods that were pooled."
@@ -69,8 +100,8 @@ def _uncertainty(calibration: Calibration) -> Section:
     together_pct = float(np.hypot(calibration.uncertainty_pct, season_pct))
     paragraphs = [
         "{table:budget} is for the constant under skies like those seen, and not for a single reading. "
-        "A photodiode sees only part of the spectrum, so its ratio to the reference moves with the season. "
-        f"Another month's mean may lie {percent(season_pct)} from the reference's ({{table:seasons}}), "
+        "A photodiode sees only part of the spectrum, so its ratio to a thermopile moves with the season. "
+        f"Another month's mean may lie {percent(season_pct)} from a thermopile's ({{table:seasons}}), "
         f"which makes {percent(together_pct)} in all."
     ]
     if second := calibration_tables.best_second_month(calibration):
@@ -86,6 +117,43 @@ def _uncertainty(calibration: Calibration) -> Section:
     return Section("Uncertainty", paragraphs, tables=tables)
 
 
+def _against_the_sky(result: SkyResult) -> Section:
+    advice = (
+        "In {figure:days}, the clear days should form a level band near the line, with cloudy days below it. "
+        "A band that sinks and then jumps is dirt that was washed off. "
+        "In {figure:hours}, the upper edge of the points should follow the line."
+    )
+    figures = {
+        "days": (_best_hours(result), "Each day's brightest hour, with this constant, over the clear sky."),
+        "hours": (_all_hours(result), "Every hour that was used, with this constant, against the clear sky."),
+    }
+    return Section("The sensor against the clear sky", [advice], figures=figures)
+
+
+def _best_hours(result: SkyResult) -> Figure:
+    ratios = result.calibration.constant * sky_level.best_of_days(result.clear.hours)["ratio"]
+    figure, axes = new_figure("Date", "Sensor ÷ clear sky", height_in=3.0)
+    axes.plot(ratios.index, ratios, "o", markersize=3.5, color=BLUE, label="The day's brightest hour")
+    percentile = ratios.quantile(sky_level.PERCENTILE / 100)
+    axes.axhline(percentile, color=INK, linewidth=0.8, label=f"{sky_level.PERCENTILE}th percentile")
+    axes.set_ylim(0, 1.1 * ratios.max())
+    use_dates(axes)
+    add_legend(figure)
+    return figure
+
+
+def _all_hours(result: SkyResult) -> Figure:
+    hours = result.clear.hours
+    figure, axes = new_figure("Clear sky (W/m²)", "Sensor (W/m²)")
+    style: dict[str, Any] = _DOTS | {"marker": "o", "markersize": 3, "color": BLUE, "label": "An hour's mean"}
+    axes.plot(hours["clear_w_m2"], result.calibration.constant * hours["signal"], **style)
+    ends_w_m2 = hours["clear_w_m2"].agg(["min", "max"]).to_numpy()
+    axes.plot(ends_w_m2, ends_w_m2, color=INK, linewidth=0.8, label="Clear sky")
+    axes.set_ylim(bottom=0)
+    add_legend(figure, marker_scale=2)
+    return figure
+
+
 def _fit(result: Result) -> Section:
     samples = result.samples
     figures = {"scatter": (_scatter(result), "The reference against the sensor's signal.")}
@@ -96,8 +164,9 @@ def _fit(result: Result) -> Section:
         if len(rows):
             caption = f"Residuals against time, from {period.start:%Y-%m-%d}."
             figures[f"time{number}"] = _residuals(rows, by_time=True), caption
+    band = "a band, wide under cloud, along" if result.calibration.modelled_by else "a narrow band near"
     advice = (
-        "In {figure:scatter}, each period's points should form a narrow band near the line. "
+        f"In {{figure:scatter}}, each period's points should form {band} the line. "
         "The residuals should scatter evenly about zero; any beyond ±20 % are drawn at that limit."
     )
     return Section("Fit and residuals", [advice], figures=figures)
@@ -133,12 +202,13 @@ def _groups(samples: pd.DataFrame) -> list[tuple[pd.DataFrame, dict]]:
 
 
 def _scatter(result: Result) -> Figure:
-    figure, axes = new_figure("Sensor's signal (mV)", "Reference (W/m²)")
+    unit, factor = calibration_tables.shown_unit(result.calibration)
+    figure, axes = new_figure(f"Sensor's signal ({unit})", "Reference (W/m²)")
     for rows, style in _groups(result.samples):
-        axes.plot(1000 * rows["signal_v"], rows["reference_w_m2"], **style)
+        axes.plot(factor * rows["signal_v"], rows["reference_w_m2"], **style)
     ends_v = np.array([result.calibration.dark_v, result.samples["signal_v"].max()])
     axes.plot(
-        1000 * ends_v,
+        factor * ends_v,
         result.calibration.constant * (ends_v - ends_v[0]),
         color=INK,
         linewidth=0.8,

@@ -1,20 +1,30 @@
 """A station's records, days or months, as they are exported."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pyranometer.record.measurements import NoDaylightError, measurements
-from pyranometer.record.station_data import StationData
+from pyranometer.quality.limits import Quality
 from pyranometer.report import means_tables
-from pyranometer.solar.quality import Quality
+from pyranometer.station.corrections import corrected
+from pyranometer.station.measurements import NoDaylightError, measurements
+from pyranometer.station.station_data import StationData
 from pyranometer.times import DAY_S
 
 _NUMBERS = ["ghi_w_m2", "ghi_min_w_m2", "ghi_max_w_m2", "signal_v", "temp_c"]
 _TEXTS = ["time_source", "calibration", "board"]
 _QUALITY_NAMES = np.array([level.name.lower() for level in Quality], dtype=object)
 _FAR_S = 1 << 35
+
+
+class _Verdict(NamedTuple):
+    """What each record carries of its month, so that an import of the file is no surer than we were."""
+
+    grade: str = ""
+    notes: str = ""
+    uncertainty_pct: float = np.nan  # without the part for gaps, which is no error of any record
 
 
 def export_pieces(
@@ -30,13 +40,13 @@ def export_pieces(
         yield _means(data, period, after_s, until_s)
         return
     verdicts = _verdicts(data)
-    yield _rows(pd.DataFrame({"end_s": np.array([]), "quality": np.array([], dtype=int)}))
+    yield _rows(pd.DataFrame({"end_s": np.array([]), "quality": np.array([], dtype=int)}), _Verdict())
     for month in data.months(after_s, until_s):
         records = data.records(max(month.start_s, after_s), min(month.end_s, until_s))
         if records is not None:
-            yield _rows(records, *verdicts.get(month.name, ()))
+            yield _rows(corrected(data, records), verdicts.get(month.name, _Verdict()))
     if is_whole:
-        yield from map(_rows, data.undated_records())
+        yield from (_rows(records, _Verdict()) for records in data.undated_records())
 
 
 def _means(data: StationData, period: str, after_s: int, until_s: int) -> pd.DataFrame:
@@ -50,16 +60,20 @@ def _means(data: StationData, period: str, after_s: int, until_s: int) -> pd.Dat
     return frame[(noons_s > after_s) & (noons_s <= until_s)]
 
 
-def _verdicts(data: StationData) -> dict[str, tuple[str, str]]:
-    """The grade and the notes of each month, by its name."""
+def _verdicts(data: StationData) -> dict[str, _Verdict]:
+    """By the month's name."""
     try:
-        months = measurements(data).months
+        measured = measurements(data)
     except NoDaylightError:
         return {}
-    return {f"{first:%Y-%m}": (month["grade"], month["notes"]) for first, month in months.iterrows()}
+    records_pct = (measured.uncertainty_parts.drop(columns="gaps") ** 2).sum(axis=1, skipna=False) ** 0.5
+    return {
+        f"{first:%Y-%m}": _Verdict(month["grade"], month["notes"], records_pct[first])
+        for first, month in measured.months.iterrows()
+    }
 
 
-def _rows(records: pd.DataFrame, month_grade: str = "", month_notes: str = "") -> pd.DataFrame:
+def _rows(records: pd.DataFrame, verdict: _Verdict) -> pd.DataFrame:
     numbers = records.rename(columns={"die_c": "temp_c"}).reindex(columns=_NUMBERS).astype(float)
     from_board = numbers["signal_v"].notna()
     # A board resolves no more than this. Imported values go out as they came in.
@@ -68,6 +82,8 @@ def _rows(records: pd.DataFrame, month_grade: str = "", month_notes: str = "") -
     texts = records.reindex(columns=_TEXTS).astype(object).fillna("")
     rows = numbers.assign(quality=_QUALITY_NAMES[records["quality"].to_numpy()]).join(texts)
     reference_v = records.reindex(columns=["reference_v"])["reference_v"].astype(float).round(9)
-    rows = rows.assign(reference_v=reference_v, month_grade=month_grade, month_notes="")
-    rows.iloc[:1, -1] = month_notes  # on every row, they would triple the file
-    return rows
+    rows = rows.assign(reference_v=reference_v, month_grade=verdict.grade, month_notes="")
+    rows.iloc[:1, -1] = verdict.notes  # on every row, they would triple the file
+    own_pct = records.reindex(columns=["calibration_uncertainty_pct"])["calibration_uncertainty_pct"]
+    uncertainty_pct = own_pct if np.isnan(verdict.uncertainty_pct) else verdict.uncertainty_pct
+    return rows.assign(uncertainty_pct=np.round(uncertainty_pct, 2))

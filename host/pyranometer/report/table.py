@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from pyranometer.rounding import rounded_pct
+from pyranometer.rounding import column_decimals
 
 Column = tuple[str, str, int | None]  # its key, its heading, and its decimals or None for text
 
 NOTE: Column = ("reason", "Note", None)
+UNCERTAINTY: Column = ("uncertainty_pct", "± % (k = 2)", 1)
 
 _DATES = {"day": ("date", "%Y-%m-%d"), "month": ("month", "%Y-%m"), "long-term": ("month", "%m")}
 
@@ -21,7 +22,7 @@ class Table:
 
     frame: pd.DataFrame
     shown: Sequence[Column]
-    # Columns whose rows are each rounded to the frame's `uncertainty_pct`, where that is known.
+    # Columns that have no more decimals than the frame's `uncertainty_pct` allows, where that is known.
     uncertain: Sequence[str] = ()
     writers: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)  # in place of the decimals
     cells: Mapping[str, Sequence[str]] = field(default_factory=dict)  # columns that are worded for people
@@ -51,15 +52,9 @@ class Table:
         values = self.frame[key]
         if key in self.writers:
             return ["-" if pd.isna(value) else self.writers[key](value) for value in values]
-        if key not in self.uncertain or decimals is None:
-            return [_text(value, decimals) for value in values]
-        uncertainties_pct = self.frame["uncertainty_pct"]
-        # A row without an uncertainty, among rows with one, is the least sure of all.
-        fallback = max(decimals - 1, 0) if uncertainties_pct.notna().any() else decimals
-        return [
-            rounded_pct(value, uncertainty_pct, decimals) if uncertainty_pct > 0 else _text(value, fallback)
-            for value, uncertainty_pct in zip(values, uncertainties_pct, strict=True)
-        ]
+        if key in self.uncertain and decimals is not None:
+            decimals = column_decimals(values, self.frame["uncertainty_pct"], decimals)
+        return [_text(value, decimals) for value in values]
 
 
 def dated_table(

@@ -9,15 +9,16 @@ import pandas as pd
 from pyranometer.models.catalogue import find_model
 from pyranometer.models.comparison import Comparison
 from pyranometer.models.estimation import Estimate
+from pyranometer.models.fit import Fit
 from pyranometer.models.ranking import Ranking
-from pyranometer.report import means_tables, wording
-from pyranometer.report.table import NOTE, Column, Table, dated_table
-from pyranometer.rounding import p_value, percent
+from pyranometer.report import means_tables, messages
+from pyranometer.report.table import NOTE, UNCERTAINTY, Column, Table, dated_table
+from pyranometer.rounding import p_value
 from pyranometer.solar.completeness import DOUBTFUL, FILLED
 from pyranometer.solar.site import Measurements
 
 _COEFFICIENT_PLACES = "abcd"
-_UNCERTAINTY: Column = ("uncertainty_pct", "± (k = 2)", 1)
+_MAX_COEFFICIENT_DECIMALS = 5
 _GRADE: Column = ("grade", "Grade", None)
 
 
@@ -31,14 +32,14 @@ def comparison(result: Comparison) -> Table:
         ("estimated_mj_m2", "Est. MJ/m²", 2),
         ("estimated_w_m2", "Est. W/m²", 1),
         ("measured_w_m2", "Given W/m²" if result.modelled_by else "Meas. W/m²", 1),
-        _UNCERTAINTY,
+        UNCERTAINTY,
         ("error_pct", "Error %", 1),
         *[("days", "Days", 0)] * (result.period != "day"),
-        *[_GRADE] * result.from_station,
+        *[_GRADE] * result.has_grades,
         NOTE,
     ]
     table = dated_table(frame, result.period, shown, ["measured_w_m2"])
-    return replace(table, writers={"uncertainty_pct": percent}, cells={"reason": _notes(frame)})
+    return replace(table, cells={"reason": _notes(frame)})
 
 
 def means(measured: Measurements) -> Table:
@@ -61,17 +62,16 @@ def _notes(frame: pd.DataFrame) -> list[str]:
 def shares(result: Comparison) -> Table:
     shown: list[Column] = [
         ("measured_mj_m2", "H MJ/m²", 2),
-        _UNCERTAINTY,
+        UNCERTAINTY,
         ("clearness_index", "K", 2),
         ("diffuse_share", "Diffuse", 2),
         ("direct_share", "Direct", 2),
-        *[_GRADE] * result.from_station,
+        *[_GRADE] * result.has_grades,
         ("notes", "Note", None),
     ]
     keys = ["measured_mj_m2", "clearness_index", "diffuse_share", "direct_share"]
     frame = result.used_rows[[*keys, "grade", "uncertainty_pct", "notes"]]
-    table = dated_table(frame, result.period, shown, ["measured_mj_m2"])
-    return replace(table, writers={"uncertainty_pct": percent})
+    return dated_table(frame, result.period, shown, ["measured_mj_m2"])
 
 
 def statistics(results: Sequence[Comparison]) -> Table:
@@ -92,31 +92,42 @@ def statistics(results: Sequence[Comparison]) -> Table:
         ("crm", "CRM", 3),
         ("e_pct", "e %", 1),
     )
-    return Table(frame, shown, writers={"p": p_value}, cells={"model": list(map(wording.label, results))})
+    return Table(frame, shown, writers={"p": p_value}, cells={"model": list(map(messages.label, results))})
 
 
 def coefficients(results: Sequence[Comparison]) -> Table:
-    """A row for each fitted form. A coefficient that has another name than its column shows its own."""
-    rows = []
-    cells: dict[str, list[str]] = {key: [] for key in ("model", *_COEFFICIENT_PLACES)}
+    """A row for each fitted form, and a column for each place in its formula."""
+    rows, titles = [], []
     for result in results:
         model, fit = find_model(result.model), result.fit
         formula = model.formula.partition(";")[0]
         row = {"model": model.name, "formula": formula, "n": fit.n}
         margins = {f"{name}_margin": (high - low) / 2 for name, (low, high) in fit.intervals.items()}
         rows.append(row | {"rmse_pct": result.statistics.rmse_pct} | fit.coefficients | margins)
-        cells["model"].append(f"{model.label}\n{wording.equation(formula)}")
-        written = list(wording.coefficient_texts(fit).items())
-        for at, place in enumerate(_COEFFICIENT_PLACES):
-            name, text = written[at] if at < len(written) else (place, "")
-            text = text.replace(" (", "\n(")
-            cells[place].append(text if name == place else f"{name} = {text}")
-    shown: list[Column] = [
-        ("model", "Model", None),
-        *((place, place, 3) for place in _COEFFICIENT_PLACES),
-        ("n", "n", 0),
-    ]
-    return Table(pd.DataFrame(rows), shown, cells=cells)
+        titles.append(f"{model.label}\n{messages.equation(formula)}")
+    cells = {
+        place: _coefficient_cells([each.fit for each in results], place) for place in _COEFFICIENT_PLACES
+    }
+    shown: list[Column] = [("model", "Model", None), *((place, place, 3) for place in cells), ("n", "n", 0)]
+    return Table(pd.DataFrame(rows), shown, cells={"model": titles} | cells)
+
+
+def _coefficient_cells(fits: Sequence[Fit], place: str) -> list[str]:
+    """All have the decimals of the one that needs most. One of another name than its column shows its own."""
+    at = _COEFFICIENT_PLACES.index(place)
+    names = [list(fit.coefficients)[at] if at < len(fit.coefficients) else "" for fit in fits]
+    needed = [messages.coefficient_values(fit)[name] for fit, name in zip(fits, names, strict=True) if name]
+    decimals = min(
+        max((len(text.partition(".")[2]) for text in needed), default=0), _MAX_COEFFICIENT_DECIMALS
+    )
+    cells = []
+    for fit, name in zip(fits, names, strict=True):
+        text = f"{fit.coefficients[name]:z.{decimals}f}" if name else ""
+        if name in fit.intervals:
+            low, high = fit.intervals[name]
+            text += f"\n({low:z.{decimals}f} to {high:z.{decimals}f})"
+        cells.append(text if name in ("", place) else f"{name} = {text}")
+    return cells
 
 
 def ranking(result: Ranking, with_titles: bool = False) -> Table:

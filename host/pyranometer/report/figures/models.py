@@ -8,16 +8,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pyranometer.contents import Site
 from pyranometer.models.catalogue import find_model
 from pyranometer.models.comparison import Comparison
 from pyranometer.models.fitting import clearness
-from pyranometer.models.model import Place
 from pyranometer.models.ranking import Ranking
-from pyranometer.report import wording
+from pyranometer.report import messages
 from pyranometer.report.plotting import BLUE, GREY, INK, ORANGE, PALE_BLUE, add_legend, new_figure
 from pyranometer.solar.completeness import FILLED
 
-MOST_RANKED = 15
+MAX_RANKED = 15
 
 _LINES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), "-", (0, (1, 3)))
 _MARKERS = ("s", "^", "v", "D", "x", "+", "*")
@@ -33,7 +33,7 @@ def measured_against_estimated(results: Sequence[Comparison]) -> Figure:
         size = 6 if len(rows) < _MANY_MONTHS else 3
         x, y, is_filled = rows["estimated_w_m2"], rows["measured_w_m2"], rows["grade"] == FILLED
         _draw_bars(axes, x, y, rows["uncertainty_pct"], colour)
-        for is_such, fill, label in ((~is_filled, "none", wording.label(result)), (is_filled, "left", None)):
+        for is_such, fill, label in ((~is_filled, "none", messages.label(result)), (is_filled, "left", None)):
             axes.plot(
                 x[is_such], y[is_such], marker, fillstyle=fill, color=colour, markersize=size, label=label
             )
@@ -46,7 +46,7 @@ def measured_against_estimated(results: Sequence[Comparison]) -> Figure:
     return figure
 
 
-def clearness_against_sunshine(results: Sequence[Comparison], place: Place) -> Figure:
+def clearness_against_sunshine(results: Sequence[Comparison], place: Site) -> Figure:
     """`results` are models of sunshine alone. Curves span only the sunshine that was seen."""
     figure, axes = new_figure("Sunshine fraction S/S0", "Clearness index K = H/H0", height_in=4.4)
     rows = results[0].used_rows
@@ -79,14 +79,14 @@ def clearness_against_sunshine(results: Sequence[Comparison], place: Place) -> F
             markevery=(2 * number + 1, 16),
             fillstyle="none",
             color=colour,
-            label=wording.label(result),
+            label=messages.label(result),
         )
     add_legend(figure)
     return figure
 
 
 def ranking(result: Ranking) -> Figure:
-    table = result.table.head(MOST_RANKED)
+    table = result.table.head(MAX_RANKED)
     labels = [find_model(name).label for name in table["model"]]
     figure, axes = new_figure("RMSE of monthly means (%)", "", height_in=1.2 + 0.24 * len(table))
     axes.barh(labels, table["held_out_rmse_pct"], color=PALE_BLUE, edgecolor=BLUE, label="Held out")

@@ -13,14 +13,14 @@ from matplotlib.typing import FillStyleType
 from pyranometer.models.catalogue import find_model
 from pyranometer.models.comparison import Comparison
 from pyranometer.models.estimation import Estimate
-from pyranometer.report import wording
+from pyranometer.report import messages
 from pyranometer.report.plotting import BLUE, INK, ORANGE, PALE_BLUE, add_legend, new_figure, use_dates
 from pyranometer.solar.completeness import DOUBTFUL, FILLED
 
-MOST_LABELLED_MONTHS = 24
+MAX_LABELLED_MONTHS = 24
 
 _MEAN_IRRADIANCE = "Monthly mean irradiance (W/m²)"
-_MOST_MARKED_MONTHS = 60
+_MAX_MARKED_MONTHS = 60
 _WIDTH_IN = 7.0
 _MODEL_STYLES = (("--", "s", BLUE), (":", "^", ORANGE))
 
@@ -52,7 +52,7 @@ def course(results: Sequence[Comparison], width_in: float = _WIDTH_IN) -> Figure
     months = _every_month(results[0].table)
     x = _month_axis(axes, months.index, results[0].period, width_in)
     _draw_means(axes, x, months, results[0].modelled_by)
-    is_dense = len(months) > _MOST_MARKED_MONTHS
+    is_dense = len(months) > _MAX_MARKED_MONTHS
     for result, (line, marker, colour) in zip(results, _MODEL_STYLES, strict=False):
         axes.plot(
             x,
@@ -63,7 +63,7 @@ def course(results: Sequence[Comparison], width_in: float = _WIDTH_IN) -> Figure
             linewidth=0.8 if is_dense else 1.4,
             fillstyle="none",
             color=colour,
-            label=wording.label(result),
+            label=messages.label(result),
         )
     _finish(figure, axes, width_in)
     return figure
@@ -89,7 +89,7 @@ def mean_year(results: Sequence[Comparison]) -> Figure:
             markersize=5,
             fillstyle="none",
             color=colour,
-            label=wording.label(result),
+            label=messages.label(result),
         )
     _finish(figure, axes, _WIDTH_IN)
     return figure
@@ -121,7 +121,7 @@ def estimate(result: Estimate) -> Figure:
         _month_axis(axes, months.index, result.period, _WIDTH_IN),
         months["estimated_w_m2"],
         "o-",
-        markersize=4 if len(months) <= _MOST_MARKED_MONTHS else 1.5,
+        markersize=4 if len(months) <= _MAX_MARKED_MONTHS else 1.5,
         linewidth=1,
         color=BLUE,
         label=find_model(result.model).label,
@@ -132,7 +132,7 @@ def estimate(result: Estimate) -> Figure:
 
 def is_long(result: Comparison) -> bool:
     """Whether the months that were used span too long to be shown one by one."""
-    return result.statistics.n > 0 and len(_every_month(result.used_rows)) > MOST_LABELLED_MONTHS
+    return result.statistics.n > 0 and len(_every_month(result.used_rows)) > MAX_LABELLED_MONTHS
 
 
 def source_label(modelled_by: str | None) -> str:
@@ -142,7 +142,7 @@ def source_label(modelled_by: str | None) -> str:
 def _draw_means(axes: Axes, x: np.ndarray, months: pd.DataFrame, modelled_by: str | None) -> None:
     means_w_m2, is_used = months["measured_w_m2"], months["used"].eq(True)
     is_filled, is_doubtful = months["grade"] == FILLED, months["grade"] == DOUBTFUL
-    is_dense = len(months) > _MOST_MARKED_MONTHS
+    is_dense = len(months) > _MAX_MARKED_MONTHS
     axes.plot(x, means_w_m2.where(is_used), color=INK, linewidth=0.8 if is_dense else 1.2)
     if (bars_w_m2 := means_w_m2.abs() * months["uncertainty_pct"] / 100).notna().any():
         width, cap = (0.4, 0) if is_dense else (0.9, 2.5)
@@ -187,7 +187,7 @@ def _by_calendar_month(values: pd.DataFrame | pd.Series, statistic: str) -> pd.D
 
 
 def _month_axis(axes: Axes, months: pd.DatetimeIndex, period: str, width_in: float) -> np.ndarray:
-    if len(months) > MOST_LABELLED_MONTHS:
+    if len(months) > MAX_LABELLED_MONTHS:
         use_dates(axes)
         axes.set_xlabel("Date")
         return months.to_numpy()

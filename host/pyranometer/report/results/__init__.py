@@ -5,15 +5,16 @@ import re
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import DEFAULT_MODEL, find_model
 from pyranometer.models.comparison import Comparison, compare_model
-from pyranometer.models.observations import MEASURED, Observations
+from pyranometer.models.observations import Observations
 from pyranometer.models.ranking import Ranking, rank_models
+from pyranometer.models.rows import MEASURED
 from pyranometer.models.statistics import Convention
-from pyranometer.report.pages import Document, Section
-from pyranometer.report.results import comparisons, means, methods, references
+from pyranometer.report.document import Document, Section
+from pyranometer.report.results import calibration, comparisons, means, methods, references
 from pyranometer.report.study import Study
 
 _WITHOUT_SUNSHINE = "hargreaves-inland"
-_LONGEST_TABLE_ROWS = 40  # in the text; a longer one goes to the appendix
+_MAX_TABLE_ROWS = 40  # in the text; a longer one goes to the appendix
 
 
 def build_report(study: Study, model: str | None = None, convention: Convention = "burari") -> Document:
@@ -55,7 +56,8 @@ def _add_results(report: Document, study: Study, model: str | None, convention: 
         means.add_months(report, study, study.measured, with_figure=not is_drawn)
     elif result and result.statistics.n:
         subject = means.averaged(result.modelled_by)
-        report.summary.append(means.overall_mean(result.used_rows["measured_w_m2"], None, subject))
+        used = result.used_rows
+        report.summary.append(means.overall_mean(used["measured_w_m2"], used["uncertainty_pct"], subject))
     if result:
         comparisons.add_comparison(report, result, forms)
     if forms:
@@ -66,7 +68,7 @@ def _add_results(report: Document, study: Study, model: str | None, convention: 
         comparisons.add_shares(report, result)
     if study.measured:
         means.add_days(report, study.measured)
-        means.add_calibration(report, study.measured)
+        calibration.add_calibration(report, study.measured)
     others = [each.model for each in forms] + (list(ranking.table["model"]) if ranking else [])
     report.sections.append(
         methods.section(study, model if result else None, others, is_compared=bool(result))
@@ -108,7 +110,7 @@ def _move_long_tables(report: Document) -> None:
     appendix = Section("Appendix: the long tables")
     for section in report.sections:
         for name, (table, _) in list(section.tables.items()):
-            if len(table.frame) > _LONGEST_TABLE_ROWS:
+            if len(table.frame) > _MAX_TABLE_ROWS:
                 appendix.tables[name] = section.tables.pop(name)
     if appendix.tables:
         report.sections.append(appendix)

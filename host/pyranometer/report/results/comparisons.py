@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import CATALOGUE, LOCAL_MODEL, find_model
@@ -10,15 +11,17 @@ from pyranometer.models.fitting import is_unsettled
 from pyranometer.models.observations import Observations
 from pyranometer.models.ranking import Ranking
 from pyranometer.models.statistics import Convention
-from pyranometer.report import tables, wording
+from pyranometer.report import messages, tables
+from pyranometer.report.document import Document, Section
 from pyranometer.report.figures import models as model_figures
 from pyranometer.report.figures import months as month_figures
-from pyranometer.report.pages import Document, Section
+from pyranometer.report.modelling import StudyComparison
 from pyranometer.report.results.references import SAID
 from pyranometer.rounding import p_value
 
 _BARS = "Error bars are expanded uncertainties (coverage factor 2)."
 _IN_SAMPLE = "As the model is judged here on the months that it was fitted to, these figures flatter it."
+_NOT_IN_OVERVIEW = ("sunshine_fraction", "a", "b", "h0_mj_m2", "estimated_mj_m2", "days")
 # What the table of coefficients says of the symbols in a model's equation.
 _SYMBOLS = {
     "x": "x is S/S0",
@@ -30,6 +33,21 @@ _SYMBOLS = {
     "f": "f is 0.017 exp(exp(−0.053 Tmean))",
     "H0": "H is in MJ/m² a day",
 }
+
+
+def overview(compared: StudyComparison, width_in: float = 7.0) -> Section:
+    """The comparison in short, for a screen."""
+    result, table = compared.result, tables.comparison(compared.result)
+    findings = " ".join([*messages.comparison(result, compared.local), compared.calibration]).strip()
+    section = Section(messages.heading(result), [*result.warnings, findings])
+    section.figures["course"] = (
+        month_figures.course(compared.results, width_in),
+        f"Monthly means of the {messages.radiation(result.modelled_by)}, "
+        "with their uncertainties where known, and their estimates.",
+    )
+    shown = [column for column in table.shown if column[0] not in _NOT_IN_OVERVIEW]
+    section.tables["comparison"] = replace(table, shown=shown), f"{messages.heading(result)}."
+    return section
 
 
 def fitted_forms(observations: Observations, convention: Convention) -> list[Comparison]:
@@ -45,13 +63,13 @@ def fitted_forms(observations: Observations, convention: Convention) -> list[Com
 def add_comparison(report: Document, result: Comparison, forms: list[Comparison]) -> None:
     local = None if result.fit.n else next((each for each in forms if each.model == LOCAL_MODEL), None)
     both = [result, local] if local else [result]
-    radiation, title = wording.radiation(result.modelled_by), wording.title(result.model)
+    radiation, title = messages.radiation(result.modelled_by), messages.title(result.model)
     bars = f" {_BARS}" if result.table["uncertainty_pct"].notna().any() else ""
     is_tabled = result.fit.n and find_model(result.model).inputs
-    section = Section(wording.heading(result))
+    section = Section(messages.heading(result))
     section.paragraphs.append(
         f"{{figure:monthly-course}} and {{table:comparison}} set the {radiation} beside the estimates of the "
-        f"{title}, month by month. {'' if is_tabled else wording.coefficients(result)}".strip()
+        f"{title}, month by month. {'' if is_tabled else messages.coefficients(result)}".strip()
     )
     section.figures["monthly-course"] = (
         month_figures.course(both),
@@ -59,7 +77,7 @@ def add_comparison(report: Document, result: Comparison, forms: list[Comparison]
     )
     section.tables["comparison"] = (
         tables.comparison(result),
-        f"Each month's {radiation} and its estimate. {wording.convention(result)}",
+        f"Each month's {radiation} and its estimate. {messages.convention(result)}",
     )
     if month_figures.is_long(result):
         section.paragraphs[0] += " {figure:mean-year} averages the years."
@@ -80,14 +98,15 @@ def add_fits(
     words = set(re.findall(r"[^\W²³]+", " ".join(table.frame["formula"])))
     symbols = [meaning for symbol, meaning in _SYMBOLS.items() if symbol in words]
     section = Section("Fitted coefficients", ["{table:coefficients} gives the forms as fitted to this site."])
+    section.paragraphs += observations.fit_warnings()
     section.tables["coefficients"] = (
         table,
         "Coefficients fitted to n months, with 95 % confidence intervals in brackets. They keep the digits "
-        f"that are needed to reproduce each curve. In the equations, {wording.listed(symbols)}.",
+        f"that are needed to reproduce each curve. In the equations, {messages.listed(symbols)}.",
     )
     if unsettled := [find_model(each.model).title for each in forms if is_unsettled(each.fit)]:
         section.paragraphs[0] += (
-            f" For the {wording.listed(unsettled)} {'forms' if len(unsettled) > 1 else 'form'}, "
+            f" For the {messages.listed(unsettled)} {'forms' if len(unsettled) > 1 else 'form'}, "
             "the data settle the curve but not each coefficient, so the intervals mean little."
         )
     if curves := [each for each in forms if find_model(each.model).is_curve]:
@@ -121,13 +140,13 @@ def add_shares(report: Document, result: Comparison) -> None:
 
 
 def add_ranking(report: Document, ranking: Ranking) -> None:
-    report.summary.append(wording.recommendation(ranking))
-    shown = "the best of them" if len(ranking.table) > model_figures.MOST_RANKED else "them"
+    report.summary.append(messages.recommendation(ranking))
+    shown = "the best of them" if len(ranking.table) > model_figures.MAX_RANKED else "them"
     scores = ranking.table.set_index("model")["held_out_rmse_pct"]
-    opening, *skipped = wording.scoring(ranking)
+    opening, *skipped = messages.scoring(ranking)
     text = (
         f"{{table:ranking}} ranks {len(scores)} models, and {{figure:ranking}} shows {shown}. {opening} "
-        f"On months that it was not fitted to, the {wording.title(ranking.recommended)} "
+        f"On months that it was not fitted to, the {messages.title(ranking.recommended)} "
         f"has an RMSE of {scores[ranking.recommended]:.1f} %."
     )
     section = Section("Ranking of the models", [text, " ".join(skipped)] if skipped else [text])
@@ -150,11 +169,11 @@ def _with_bars(result: Comparison) -> str:
 def _headline(result: Comparison, local: Comparison | None) -> str:
     statistics = result.statistics
     text = (
-        f"The {wording.title(result.model)} has an RMSE of {statistics.rmse:.1f} W/m² "
+        f"The {messages.title(result.model)} has an RMSE of {statistics.rmse:.1f} W/m² "
         f"({statistics.rmse_pct or 0:.1f} %)."
     )
     if local:
-        a, b = wording.coefficient_values(local.fit).values()
+        a, b = messages.coefficient_values(local.fit).values()
         line = f"K = {a} + {b} S/S0".replace("+ -", "− ").replace("-", "−")
         text += f" A line fitted to this site, {line}, has one of {local.statistics.rmse_pct or 0:.1f} %."
     return text
@@ -165,11 +184,11 @@ def _add_statistics(section: Section, result: Comparison, local: Comparison | No
     sentences = [
         "{figure:measured-against-estimated} plots each month against its estimate, "
         "and {table:statistics} gives the statistics.",
-        wording.filled_rows(result),
+        messages.filled_rows(result),
         _bias(result),
-        wording.bias_within_uncertainty(result),
+        messages.bias_within_uncertainty(result),
         _IN_SAMPLE if result.fit.n else "",
-        wording.reassurance(result, local) if local else "",
+        messages.reassurance(result, local) if local else "",
     ]
     section.paragraphs.append(" ".join(filter(None, sentences)))
     section.figures["measured-against-estimated"] = (
@@ -191,6 +210,6 @@ def _bias(result: Comparison) -> str:
     )
     p = f"p = {p_value(statistics.p)}".replace("= <", "< ")
     return (
-        f"The {wording.title(result.model)} {finding} at the 5 % level "
+        f"The {messages.title(result.model)} {finding} at the 5 % level "
         f"(t = {statistics.t:.2f}, critical value {statistics.t_critical:.2f}, {p})."
     )

@@ -4,10 +4,10 @@ import pandas as pd
 
 from pyranometer.models.estimation import MJ_PER_KWH, estimate_with
 from pyranometer.models.fitting import unfitted
-from pyranometer.report import tables, wording
+from pyranometer.report import messages, tables
+from pyranometer.report.document import Document, Section
 from pyranometer.report.figures import days as day_figures
 from pyranometer.report.figures import months as month_figures
-from pyranometer.report.pages import Document, Section
 from pyranometer.report.study import Study
 from pyranometer.rounding import plus_minus, rounded_pct
 from pyranometer.solar.completeness import DOUBTFUL, FILLED, MEASURED, MISSING
@@ -35,7 +35,7 @@ def overall_mean(means_w_m2: pd.Series, uncertainties_pct: pd.Series | None, sub
         uncertainty_pct = (means_w_m2 * uncertainties_pct).mean() / mean_w_m2
     mj_m2 = mean_w_m2 * MJ_M2_PER_W_M2
     return (
-        f"Over {wording.count(len(means_w_m2), 'month')}, {subject} "
+        f"Over {messages.count(len(means_w_m2), 'month')}, {subject} "
         f"{_irradiance(mean_w_m2, uncertainty_pct)}, which is {rounded_pct(mj_m2, uncertainty_pct, 1)} MJ/m² "
         f"or {rounded_pct(mj_m2 / MJ_PER_KWH, uncertainty_pct, 2)} kWh/m² a day."
     )
@@ -50,7 +50,7 @@ def add_months(report: Document, study: Study, measured: Measurements, with_figu
         report.summary.append(overall_mean(used["ghi_w_m2"], used["uncertainty_pct"], averaged(modelled_by)))
     counts = months["grade"].value_counts()
     grades = [f"{counts[grade]} as {grade}" for grade in _GRADES if grade in counts]
-    text = f"{{table:monthly-means}} gives each month's mean, and grades {wording.listed(grades)}. "
+    text = f"{{table:monthly-means}} gives each month's mean, and grades {messages.listed(grades)}. "
     text += _extremes(used)
     section = Section("Monthly means", [text.strip()])
     section.tables["monthly-means"] = (
@@ -83,17 +83,12 @@ def add_days(report: Document, measured: Measurements) -> None:
     report.sections.append(Section("The course of the day and the year", [text], figures=figures))
 
 
-def add_calibration(report: Document, measured: Measurements) -> None:
-    calibrations = measured.calibrations or ["No calibration was in force: a nominal constant was used."]
-    report.sections.append(Section("Calibration", list(calibrations)))
-
-
 def add_estimate(report: Document, study: Study, model: str) -> None:
     result = estimate_with(study.observations, unfitted(model, {}))
     valid = result.table[result.table["valid"]]
     report.warnings.extend(result.warnings)
     report.summary.append(
-        f"No radiation was measured here. All figures are estimates by the {wording.title(model)}, "
+        f"No radiation was measured here. All figures are estimates by the {messages.title(model)}, "
         "which may be off by a fifth in a climate that it was not made for."
     )
     text = "{table:years} gives the totals of whole years, and {table:estimate} each month's estimate."
@@ -101,7 +96,7 @@ def add_estimate(report: Document, study: Study, model: str) -> None:
     if len(valid):
         report.summary.append(overall_mean(valid["estimated_w_m2"], None, "global radiation is estimated at"))
         section.paragraphs[0] += " {figure:estimate} shows their course."
-        caption = f"Monthly means of global irradiance, estimated by the {wording.title(model)}."
+        caption = f"Monthly means of global irradiance, estimated by the {messages.title(model)}."
         section.figures["estimate"] = month_figures.estimate(result), caption
     section.tables["years"] = tables.years(result), "Estimated totals of whole years."
     section.tables["estimate"] = tables.estimate(result), "Estimated daily means and totals of each month."

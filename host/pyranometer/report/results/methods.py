@@ -1,13 +1,26 @@
 """The report's account of its methods."""
 
+import math
 from collections.abc import Sequence
 
 from pyranometer.contents import Weather
 from pyranometer.models.catalogue import CATALOGUE, DEFAULT_MODEL, find_model
-from pyranometer.report import wording
-from pyranometer.report.pages import Section
-from pyranometer.report.results.references import ANGSTROM, BSRN, BURARI, PRESCOTT, WMO, citation
+from pyranometer.report import messages
+from pyranometer.report.document import Section
+from pyranometer.report.results.references import (
+    ANGSTROM,
+    BIRD,
+    BSRN,
+    BURARI,
+    INEICHEN,
+    PRESCOTT,
+    REMUND,
+    WMO,
+    citation,
+)
 from pyranometer.report.study import Study
+from pyranometer.solar import sky_level
+from pyranometer.solar.site import Measurements
 
 _COMPLETENESS = f"A month is complete if it lacks fewer than 11 days, and fewer than 5 in a row ({WMO})."
 _STATISTICS = (
@@ -28,6 +41,7 @@ def section(study: Study, model: str | None, others: Sequence[str], is_compared:
     """`others` are the models that the report fits or ranks."""
     paragraphs = [
         *(_measuring(study) if study.measured else []),
+        *(_clear_sky(study.measured) if study.measured else []),
         _geometry(study),
         _model(model) if model else "",
         _sources(others),
@@ -49,8 +63,34 @@ def _measuring(study: Study) -> list[str]:
         "filled if it is not, but enough was measured for an estimate; "
         "doubtful if a fault may have biased it; and missing if too little was measured. "
         f"{used} enter the statistics and the fits. "
-        "A month's expanded uncertainty (coverage factor 2) combines those of the calibration, the gaps "
-        "and the dating in quadrature, as far as they are known.",
+        "A month's expanded uncertainty (coverage factor 2) combines those of the calibration, the season, "
+        "the sensor's condition, the gaps and the dating in quadrature, as far as they are known.",
+    ]
+
+
+def _clear_sky(measured: Measurements) -> list[str]:
+    is_from_sky = "sky" in measured.calibration_methods
+    if not is_from_sky and (measured.sky_levels is None or measured.sky_levels.empty):
+        return []
+    min_height_deg = math.degrees(math.asin(sky_level.MIN_COS_ZENITH))
+    level = (
+        "Each month was held against a clear sky, the geometric mean of two models: "
+        f"one ({INEICHEN}) with a world map of Linke's turbidity ({REMUND}), "
+        f"and one ({BIRD}) with typical aerosol and water for the latitude, altitude and season. "
+        f"Of the whole hours with the sun above {min_height_deg:.0f}°, each day's highest ratio to that sky "
+        f"was taken. The sky's level is the {sky_level.PERCENTILE}th percentile of those ratios, divided by "
+        f"{sky_level.CLOUD_EDGE_FACTOR}, an empirical allowance for the bright edges of clouds. "
+        "Any dirt that a wipe measured, and any drift between calibrations that the sky bore out, "
+        "was corrected linearly in time."
+    )
+    if not is_from_sky:
+        return [level]
+    return [
+        level,
+        "The calibration from the sky is the constant that makes the level 1. "
+        "Where the records were dated by the sun, only the hours near noon were used, "
+        f"with a divisor of {sky_level.CLOUD_EDGE_FACTOR_NEAR_NOON}. "
+        "Its uncertainty is an error that the method seldom exceeded at stations with a thermopile.",
     ]
 
 
@@ -70,7 +110,7 @@ def _geometry(study: Study) -> str:
 
 def _model(name: str) -> str:
     model = find_model(name)
-    equation, _, terms = wording.equation(model.formula).partition("; ")
+    equation, _, terms = messages.equation(model.formula).partition("; ")
     if name == DEFAULT_MODEL:
         return (
             f"The {model.title} model ({ANGSTROM}; {PRESCOTT}) is {equation}. "
@@ -86,7 +126,7 @@ def _sources(names: Sequence[str]) -> str:
     for model in (model for model in CATALOGUE if model.name in names):
         titles.setdefault(citation(model), []).append(model.title)
     own = titles.pop("", [])
-    groups = [f"{wording.listed(each)} ({source})" for source, each in titles.items()]
+    groups = [f"{messages.listed(each)} ({source})" for source, each in titles.items()]
     sentences = [f"The models that were fitted or ranked are these: {'; '.join(groups)}."] if groups else []
     if "seasonal" in own:
         sentences.append("The seasonal model adds a yearly sine and cosine to the linear model's intercept.")

@@ -34,6 +34,13 @@ ANGSTROM = Reference(
     "Ångström, A.",
     "Solar and terrestrial radiation. Quarterly Journal of the Royal Meteorological Society 50, 121–126",
 )
+BIRD = Reference(
+    "Bird and Hulstrom",
+    "1981",
+    "Bird, R. E. and Hulstrom, R. L.",
+    "A simplified clear sky model for direct and diffuse insolation on horizontal surfaces. "
+    "SERI/TR-642-761, Solar Energy Research Institute, Golden",
+)
 BSRN = Reference(
     "Long and Dutton",
     "2002",
@@ -48,12 +55,24 @@ BURARI = Reference(
     "reliable model pyranometer and Angström-Prescott model at Bauchi, Nigeria. "
     "Advances in Applied Science Research 1(1), 80–88",
 )
+INEICHEN = Reference(
+    "Ineichen and Perez",
+    "2002",
+    "Ineichen, P. and Perez, R.",
+    "A new airmass independent formulation for the Linke turbidity coefficient. Solar Energy 73, 151–157",
+)
 PRESCOTT = Reference(
     "Prescott",
     "1940",
     "Prescott, J. A.",
     "Evaporation from a water surface in relation to solar radiation. "
     "Transactions of the Royal Society of South Australia 64, 114–118",
+)
+REMUND = Reference(
+    "Remund et al.",
+    "2003",
+    "Remund, J., Wald, L., Lefèvre, M., Ranchin, T. and Page, J.",
+    "Worldwide Linke turbidity information. Proceedings of the ISES Solar World Congress, Göteborg",
 )
 SAID = Reference(
     "Sa'id et al.",
@@ -81,6 +100,7 @@ _ALL = (
         mark="FAO-56",
     ),
     ANGSTROM,
+    BIRD,
     Reference(
         "Bristow and Campbell",
         "1984",
@@ -109,6 +129,7 @@ _ALL = (
         "Ibeh, G. F., Anyigor, I. S., Umahi, A. E. and Elebe, M. A.",
         "Statistical analysis of estimation of global solar radiation with two models at Uyo",
     ),
+    INEICHEN,
     BSRN,
     Reference(
         "Mahmood and Hubbard",
@@ -118,6 +139,7 @@ _ALL = (
         "Great Plains, USA. Agronomy Journal 94, 723–733",
     ),
     PRESCOTT,
+    REMUND,
     SAID,
     Reference(
         "Supit and van Kappel",

@@ -10,9 +10,15 @@ from pyranometer.models.comparison import Comparison
 from pyranometer.models.fit import Fit
 from pyranometer.models.ranking import Ranking
 from pyranometer.rounding import percent, rounded
+from pyranometer.sensor.model import METHODS
 from pyranometer.solar.completeness import FILLED
 
-_MOST_NAMED = 4
+_MAX_NAMED = 4
+_CALIBRATED = {name: f"calibrated {method.words}" for name, method in METHODS.items()} | {
+    "modelled": "calibrated against modelled or satellite radiation",  # which here includes a reanalysis
+    "nominal": "used uncalibrated, with a nominal constant",
+    "imported": "taken as its own logger calibrated it",
+}
 
 
 def title(name: str) -> str:
@@ -65,7 +71,7 @@ def coefficient_values(fit: Fit) -> dict[str, str]:
         return {name: f"{value:.4g}" for name, value in fit.coefficients.items()}
     held_deviations = np.diag(np.linalg.pinv(fit.covariance, rcond=1e-20)).clip(min=1e-12) ** -0.5
     return {
-        name: rounded(value, max(2 * deviation, _least_step(value)), 5)
+        name: rounded(value, max(2 * deviation, _min_uncertainty(value)), 5)
         for (name, value), deviation in zip(fit.coefficients.items(), held_deviations, strict=True)
     }
 
@@ -74,7 +80,7 @@ def coefficient_texts(fit: Fit) -> dict[str, str]:
     """Each coefficient, with its 95 % interval if it has one."""
     texts = coefficient_values(fit)
     for name, (low, high) in fit.intervals.items():
-        margin = max((high - low) / 2, _least_step(fit.coefficients[name]), 1e-4)
+        margin = max((high - low) / 2, _min_uncertainty(fit.coefficients[name]), 1e-4)
         texts[name] += f" ({rounded(low, margin)} to {rounded(high, margin)})"
     return texts
 
@@ -107,6 +113,14 @@ def comparison(result: Comparison, local: Comparison | None) -> list[str]:
 def convention(result: Comparison) -> str:
     words = result.statistics.convention
     return f"Errors are {words.replace('measured', 'given') if result.modelled_by else words}."
+
+
+def calibration(methods: Sequence[str]) -> str:
+    """A sentence on how the sensor was calibrated, or nothing if that is not known."""
+    ways = [_CALIBRATED[method] for method in methods]
+    if len(ways) > 1:
+        return f"For different parts of the record, the sensor was {'; '.join(ways[:-1])}; and {ways[-1]}."
+    return f"The sensor was {ways[0]}." if ways else ""
 
 
 def filled_rows(result: Comparison) -> str:
@@ -160,7 +174,7 @@ def scoring(result: Ranking) -> list[str]:
     for reason, titles in by_reason.items():
         skipped = f"{listed(titles)} {'models were' if len(titles) > 1 else 'model was'} skipped"
         is_lacking = reason.startswith("no ")
-        if is_lacking and len(titles) > _MOST_NAMED:
+        if is_lacking and len(titles) > _MAX_NAMED:
             skipped = f"{len(titles)} models that need it were skipped"
         if reason.startswith("needs "):
             reason = f"{'each' if len(titles) > 1 else 'it'} {reason}"
@@ -168,7 +182,7 @@ def scoring(result: Ranking) -> list[str]:
     return lines
 
 
-def _least_step(coefficient: float) -> float:
+def _min_uncertainty(coefficient: float) -> float:
     """The uncertainty that gives three decimals, but three digits to a small one and four to a large one."""
     return max(min(0.01, abs(coefficient) / 10), abs(coefficient) / 100)
 
