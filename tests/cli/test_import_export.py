@@ -66,7 +66,7 @@ def test_the_stations_zone_serves_where_the_file_has_none(cli, sky, tmp_path):
     )
 
 
-@pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet"])
+@pytest.mark.parametrize("ending", ["csv", pytest.param("xlsx", marks=pytest.mark.slow), "parquet"])
 def test_exports_read_back(cli, db, tmp_path, ending):
     board = new_board(SKY)
     run_for(board, 2 * DAY_S)
@@ -153,4 +153,14 @@ def test_a_files_site_and_provider_are_kept(cli, sky, db):
     station = stations.get_station(db, "here")
     weather = merge_weather(imports.stored_weather(db, station))
     assert (weather.site, weather.modelled_by) == (Site(10.3, 9.8), "NASA POWER")
-    assert imports.series_modelled_by(db, station) == "NSRDB"
+    assert [each.modelled_by for each in imports.imports_at(db, station, imports.SERIES)] == ["NSRDB"]
+
+
+def test_a_modelled_series_gives_way_to_a_measured_one_and_says_so(cli, sky, tmp_path):
+    modelled = Path(__file__).parents[1] / "files" / "cases" / "nsrdb.csv"
+    measured = read_series(modelled).values * 0.9
+    cli("import", write_series(tmp_path / "measured.csv", measured))
+    before = cli("daily", "--json").json["days"]
+    warnings = cli("import", modelled).err
+    assert "used only where import 1" in warnings and "prevail" not in warnings
+    assert [day["ghi_w_m2"] for day in cli("daily", "--json").json["days"]] == [d["ghi_w_m2"] for d in before]

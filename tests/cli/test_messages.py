@@ -28,7 +28,7 @@ BAD = [
     ("simulate --sky x.csv --outage soon", "TIME/HOURS"),
     ("calibrate --reference x.csv", "--sensor"),
     ("convert x.csv --calibration absent.json --lat 1 --lon 2", "absent.json"),
-    ("backup nowhere/copy.sqlite", "Check the path"),
+    ("backup nowhere/copy.sqlite", "a folder that exists"),
 ]
 
 
@@ -46,8 +46,8 @@ def test_a_name_stays_text(cli):
     assert name in cli("station", "list").out and cli("status", "--json").json["stations"][0]["name"] == name
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["status"], ["pull", "--port", "nonsense://"]])
-def test_everyday_commands_load_no_heavy_library(arguments):
+@pytest.mark.parametrize("arguments", [["--help"], ["run", "--help"], ["service", "status"]])
+def test_the_help_and_the_daemon_load_no_heavy_library(arguments):
     program = (
         f"import atexit, sys; atexit.register(lambda: print(sorted({{'numpy', 'pandas', 'pvlib'}} & "
         f"set(sys.modules)))); from pyranometer.cli.main import main; main({arguments})"

@@ -40,6 +40,8 @@ def test_a_command_does_not_write_onto_its_input(cli, name):
     assert files() == before
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 def test_nor_onto_an_input_that_has_the_name_of_an_asset(cli):
     original = Path("bauchi.csv").rename("statistics.csv").read_bytes()
     outcome = cli("report", "--lat", BAUCHI[0], "--weather", "statistics.csv", "--assets", ".", fails=True)

@@ -43,6 +43,22 @@ def test_each_next_step_leads_to_the_one_after(cli, db, mocker):
     assert "before records are lost" in next_step(cli)
 
 
+def test_the_sky_is_offered_once_there_are_days_enough(cli, db, mocker):
+    board = new_board(cloudy_sky("2024-03-01", 17))
+    mocker.patch.object(time, "time", lambda: board.hardware.unix_s)
+    visit(db, board)
+    deploy(db, BAUCHI)
+    cli("calibration", "withdraw", BOARD, "simulated")
+    run_for(board, 5 * DAY_S)
+    visit(db, board)
+    assert "--from-sky" not in next_step(cli)
+    run_for(board, 12 * DAY_S)
+    visit(db, board)
+    cli(*shlex.split(re.search("`pyranometer (calibrate --from-sky.*)`", next_step(cli))[1]))
+    visit(db, board)
+    assert "calibrate" not in next_step(cli)
+
+
 def test_a_name_that_a_shell_would_act_on_is_kept_out_of_the_advice(cli):
     cli("station", "add", "$(reboot)", "--lat", 1, "--lon", 2)
     assert "--station NAME`" in next_step(cli)

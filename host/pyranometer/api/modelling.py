@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pyranometer.contents import Weather
+from pyranometer.contents import Period, Site, Weather
 from pyranometer.errors import PyranometerError
 from pyranometer.models.catalogue import CATALOGUE, DEFAULT_MODEL
 from pyranometer.models.comparison import Comparison, compare_model
 from pyranometer.models.estimation import Estimate, estimate_with
 from pyranometer.models.fit import Fit
 from pyranometer.models.fitting import unfitted
-from pyranometer.models.model import Model, Place
-from pyranometer.models.observations import Observations, Period, observe
-from pyranometer.models.plausibility import doubts
+from pyranometer.models.model import Model
+from pyranometer.models.observations import Observations, observe
+from pyranometer.models.plausibility import plausibility_warnings
 from pyranometer.models.ranking import Ranking, rank_models
 from pyranometer.models.statistics import Convention
 
@@ -83,14 +83,16 @@ def compare(
     """
     observations = _observe(weather, latitude_deg)
     result = compare_model(observations, model, period, convention, coefficients, inputs)
-    return replace(result, warnings=doubts(observations) + result.warnings)
+    return replace(
+        result, warnings=weather.grade_warnings() + plausibility_warnings(observations) + result.warnings
+    )
 
 
 def rank(weather: Weather, latitude_deg: float) -> Ranking:
     """Every model that the weather allows, scored on the same held-out months.
 
     Each form is judged on months that it was not fitted to, so more coefficients do not win by themselves.
-    docs/models.md has the method, and `catalogue()` each model's source.
+    docs/reference/models.md has the method, and `catalogue()` each model's source.
 
     Parameters
     ----------
@@ -113,7 +115,9 @@ def rank(weather: Weather, latitude_deg: float) -> Ranking:
     """
     observations = _observe(weather, latitude_deg)
     result = rank_models(observations)
-    return replace(result, warnings=doubts(observations) + result.warnings)
+    return replace(
+        result, warnings=weather.grade_warnings() + plausibility_warnings(observations) + result.warnings
+    )
 
 
 def estimate(
@@ -155,10 +159,10 @@ def estimate(
     result = estimate_with(
         observations, model if isinstance(model, Fit) else unfitted(model, coefficients or {}), period
     )
-    return replace(result, warnings=doubts(observations) + result.warnings)
+    return replace(result, warnings=plausibility_warnings(observations) + result.warnings)
 
 
 def _observe(weather: Weather, latitude_deg: float) -> Observations:
     if not -90 <= latitude_deg <= 90:
         raise PyranometerError(f"{latitude_deg} is no latitude. Give degrees from -90 to 90.")
-    return observe(Place(latitude_deg), weather)
+    return observe(Site(latitude_deg), weather)

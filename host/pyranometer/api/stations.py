@@ -10,9 +10,9 @@ from pyranometer.archive import stations
 from pyranometer.archive.database import open_archive
 from pyranometer.errors import PyranometerError
 from pyranometer.home import ARCHIVE_NAME, home_folder
-from pyranometer.record.measurements import provenance
-from pyranometer.record.station_data import StationData
 from pyranometer.report.export import export_pieces
+from pyranometer.station.measurements import provenance
+from pyranometer.station.station_data import StationData
 from pyranometer.times import parse_span_s
 
 _Time = str | date | None
@@ -38,7 +38,7 @@ def station_minutes(
     pandas.DataFrame
         Indexed by `time`, the end of each interval in UTC. `ghi_w_m2`, `ghi_min_w_m2` and `ghi_max_w_m2` are
         in W/m², `signal_v` in V and `temp_c` in °C. Bad minutes are kept: `quality` names them, by the BSRN's
-        limits and the checks in docs/methods.md. `attrs["warnings"]` has what must be said of the figures.
+        limits and the checks in the manual. `attrs["warnings"]` has what must be said of the figures.
 
     Examples
     --------

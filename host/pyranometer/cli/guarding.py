@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import wraps
 from pathlib import Path
 
+from pyranometer import saving
 from pyranometer.errors import PyranometerError
 
 _OUTPUT_OPTIONS = ("out", "save", "certificate", "assets")
@@ -17,8 +18,6 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         outputs = list(_paths([arguments.get(name) for name in _OUTPUT_OPTIONS]))
         if not outputs:
             return command(**arguments)
-        from pyranometer import saving
-
         inputs = _paths([value for name, value in arguments.items() if name not in _OUTPUT_OPTIONS])
         with saving.protecting(inputs):
             # Before any work, so that a refusal leaves nothing half done.

@@ -13,54 +13,72 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from pyranometer.cli.failures import EXPECTED, explain
 from pyranometer.cli.guarding import guarded
 from pyranometer.cli.output import note
+from pyranometer.failures import EXPECTED, explain
 
-# Under each heading of the help, modules that have an `app` with these commands.
-_JOURNEYS: dict[str, dict[str, tuple[str, ...]]] = {
-    "Try it without hardware": {
-        "demo": ("demo",),
-        "board.simulating": ("simulate",),
-    },
-    "Set up a board, and collect from it": {
-        "board.flashing": ("flash",),
-        "board.configuring": ("configure",),
-        "board.collecting": ("pull",),
-        "board.daemon": ("run",),
-        "board.service": ("service",),
-        "board.dating": ("runs", "date"),
-    },
-    "Keep a station": {
-        "station.status": ("status",),
-        "station.stations": ("station", "mark", "unmark"),
-        "station.deploying": ("deploy", "undeploy", "deployments"),
-        "station.importing": ("import", "imports"),
-        "station.backup": ("backup",),
-    },
-    "Calibrate a sensor": {
-        "calibration.calibrating": ("calibrate",),
-        "calibration.history": ("calibration",),
-        "calibration.converting": ("convert",),
-    },
-    "Get results": {
-        "results.means": ("daily", "monthly"),
-        "results.exporting": ("export",),
-        "results.modelling": ("compare", "rank", "estimate", "models", "clear-sky"),
-        "results.reporting": ("report",),
-        "results.serving": ("serve",),
-    },
+# Under each heading of the help: a command, the module whose `app` has it, and its line in the help.
+# Only the module of the command that is run gets loaded, so that `--help` and the daemon do without pandas.
+_JOURNEYS = {
+    "Start here": [
+        ("app", "app", "Do the whole job in your browser."),
+        ("status", "station.status", "Show each board and station, and what to do next."),
+    ],
+    "Try it without hardware": [
+        ("demo", "demo", "Play a year through a simulated board."),
+        ("simulate", "board.simulating", "Be a board that logged the sky in a file."),
+    ],
+    "Set up a board, and collect from it": [
+        ("flash", "board.flashing", "Install, upgrade or repair a board's firmware."),
+        ("check", "board.checking", "Test a newly built board, step by step."),
+        ("configure", "board.configuring", "Show or change a board's settings."),
+        ("pull", "board.collecting", "Collect from the boards that are plugged in."),
+        ("run", "board.daemon", "Keep collecting until stopped."),
+        ("service", "board.service", "Keep collecting in the background."),
+        ("runs", "board.dating", "List a board's runs between power cuts."),
+        ("date", "board.dating", "Say when a run began."),
+    ],
+    "Keep a station": [
+        ("station", "station.stations", "Add, correct, list or remove stations."),
+        ("mark", "station.stations", "Leave a bad period out."),
+        ("unmark", "station.stations", "Take a mark back."),
+        ("cleaned", "station.cleaning", "Note that the diffuser was wiped."),
+        ("deploy", "station.deploying", "Put a board at a station."),
+        ("undeploy", "station.deploying", "Take a board away from its station."),
+        ("deployments", "station.deploying", "List where boards were, or remove an entry."),
+        ("import", "station.importing", "Store another logger's files, or weather."),
+        ("imports", "station.importing", "List what has been imported."),
+        ("backup", "station.backup", "Make a checked copy of the archive."),
+        ("restore", "station.backup", "Put a backup in place of the archive."),
+        ("merge", "station.merging", "Take another laptop's archive into this one."),
+    ],
+    "Calibrate a sensor": [
+        ("calibrate", "calibration.calibrating", "Calibrate against the clear sky or a reference."),
+        ("calibration", "calibration.history", "Type in, list or withdraw calibrations."),
+        ("convert", "calibration.converting", "Turn a file of signal into W/m²."),
+    ],
+    "Get results": [
+        ("daily", "results.means", "Show daily means."),
+        ("monthly", "results.means", "Show monthly means, with their grades."),
+        ("export", "results.exporting", "Write a station's records, days or months."),
+        ("compare", "results.modelling", "Compare measured radiation with a model."),
+        ("rank", "results.modelling", "Score every model on your data."),
+        ("estimate", "results.modelling", "Estimate radiation from weather."),
+        ("models", "results.modelling", "List the models."),
+        ("clear-sky", "results.modelling", "Show the MLBM clear-sky beam."),
+        ("report", "results.reporting", "Write the results section, as a page or for Word."),
+        ("serve", "results.serving", "Serve the station page."),
+    ],
 }
-_MODULES = {name: commands for modules in _JOURNEYS.values() for name, commands in modules.items()}
+MODULES = {name: module for commands in _JOURNEYS.values() for name, module, _ in commands}
 
 
 class _Commands(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        width = max(map(len, self.commands))
-        for heading, modules in _JOURNEYS.items():
-            names = [name for commands in modules.values() for name in commands]
+        width = max(map(len, MODULES))
+        for heading, commands in _JOURNEYS.items():
             with formatter.section(heading):
-                formatter.write_dl([(name.ljust(width), self._summary(name)) for name in names])
+                formatter.write_dl([(name.ljust(width), summary) for name, _, summary in commands])
 
     def invoke(self, ctx: Any) -> Any:
         try:
@@ -74,9 +92,6 @@ class _Commands(TyperGroup):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return None
         return result
-
-    def _summary(self, name: str) -> str:
-        return self.commands[name].get_short_help_str(limit=120)
 
 
 def _is_closed_pipe(error: OSError) -> bool:
@@ -100,12 +115,12 @@ def _root(
 ) -> None:
     """Measure solar radiation with a Raspberry Pi Pico, and compare it with sunshine models.
 
-    New here? Run `pyranometer demo`. Lost? `pyranometer status` ends with the next thing to do.
+    New here? Run `pyranometer app`. Lost? `pyranometer status` ends with the next thing to do.
     """
 
 
-def build_app(command: str = "") -> typer.Typer:
-    """With a known command, only its own module is loaded, which starts sooner."""
+def build_app(command: str | None) -> typer.Typer:
+    """With the commands of this one's module. Without one, it can only help, or suggest a command."""
     app = typer.Typer(
         cls=_Commands,
         callback=_root,
@@ -114,12 +129,15 @@ def build_app(command: str = "") -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for name in [name for name, commands in _MODULES.items() if command in commands] or list(_MODULES):
-        module_app = import_module(f"pyranometer.cli.{name}").app
-        app.registered_groups += module_app.registered_groups
-        for entry in map(copy, module_app.registered_commands):
-            entry.callback = guarded(entry.callback)
-            app.registered_commands.append(entry)
+    if command is None:
+        for name in MODULES:
+            app.command(name)(lambda: None)
+        return app
+    module_app = import_module(f"pyranometer.cli.{MODULES[command]}").app
+    app.registered_groups += module_app.registered_groups
+    for entry in map(copy, module_app.registered_commands):
+        entry.callback = guarded(entry.callback)
+        app.registered_commands.append(entry)
     return app
 
 
@@ -134,8 +152,9 @@ def main(arguments: list[str] | None = None) -> None:
         # Redirected output on Windows is in a code page that lacks signs such as φ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    command = "".join((arguments or sys.argv[1:])[:1])
-    if arguments is None and command not in ("run", "serve"):  # a process of our own, and a short one
+    words = [word for word in arguments or sys.argv[1:] if not word.startswith("-")]
+    command = words[0] if words and words[0] in MODULES else None
+    if arguments is None and command not in ("run", "serve", "app"):  # a process of our own, and a short one
         _collect_garbage_seldom()
     try:
         build_app(command)(args=arguments, prog_name="pyranometer")

@@ -1,9 +1,13 @@
 """Options that several commands share."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
+
+from pyranometer.errors import PyranometerError
+from pyranometer.solar.coordinates import parse_latitude, parse_longitude
 
 
 def finite(value: float | None) -> float | None:
@@ -12,11 +16,21 @@ def finite(value: float | None) -> float | None:
     return value
 
 
+def _degrees(parse: Callable[[str], float]) -> Callable[[str], float]:
+    def parser(text: str) -> float:
+        try:
+            return parse(text)
+        except PyranometerError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parser
+
+
 _LATITUDE = typer.Option(
-    "--lat", min=-90, max=90, callback=finite, help="Latitude in degrees; south is negative."
+    "--lat", parser=_degrees(parse_latitude), metavar="DEG", help="Latitude, as -10.5 or 10°30'S."
 )
 _LONGITUDE = typer.Option(
-    "--lon", min=-180, max=180, callback=finite, help="Longitude in degrees; west is negative."
+    "--lon", parser=_degrees(parse_longitude), metavar="DEG", help="Longitude, as -10.5 or 10°30'W."
 )
 _STATION = typer.Option("--station", metavar="NAME", help="A station in the archive. Default: the only one.")
 

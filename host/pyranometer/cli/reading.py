@@ -10,39 +10,36 @@ from typer import Option
 
 from pyranometer.cli.output import note, warn
 from pyranometer.contents import Series, Weather
-from pyranometer.files.options import ReadOptions
+from pyranometer.errors import PyranometerError
+from pyranometer.files.options import REPEATABLE, WORDS, ReadOptions, flag_of
+from pyranometer.files.questions import QuestionsError
 
-_DateOrder = StrEnum("_DateOrder", ["dmy", "mdy", "ymd"])
-_Label = StrEnum("_Label", ["start", "end"])
-_Decimal = StrEnum("_Decimal", ["point", "comma"])
+_DateOrder = StrEnum("_DateOrder", WORDS["date_order"])  # type: ignore[misc]
+_Label = StrEnum("_Label", WORDS["label"])  # type: ignore[misc]
+_Decimal = StrEnum("_Decimal", WORDS["decimal"])  # type: ignore[misc]
 
+
+def _text(name: str, metavar: str, description: str) -> Any:
+    return Annotated[list[str] | None, Option(flag_of(name), metavar=metavar, help=description)]
+
+
+# Each is a list, since the parser would keep the last of a repeated option and say nothing.
 _OPTIONS: dict[str, Any] = {
-    "timezone": Annotated[
-        str | None, Option(metavar="ZONE", help="Zone of times that state none: +01:00, Africa/Lagos.")
+    "timezone": _text("timezone", "ZONE", "Zone of times that state none: +01:00, Africa/Lagos."),
+    "force_timezone": _text("force_timezone", "ZONE", "Zone of times that state a wrong one."),
+    "column": _text("column", "NAME", "Column, by name or number from 1. Weather: sunshine=NAME."),
+    "unit": _text("unit", "UNIT", "Its unit: W/m2, mV, MJ/m2. Weather: ghi=kWh/m2."),
+    "scale": _text("scale", "N", "Multiply the values by this. Weather: sunshine=0.1."),
+    "date_order": Annotated[list[_DateOrder] | None, Option(help="Where the dates do not show it.")],
+    "label": Annotated[
+        list[_Label] | None, Option(help="Which end of its interval a time marks. Default: end.")
     ],
-    "column": Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Column, by name or number from 1. Weather: sunshine=NAME."),
-    ],
-    "unit": Annotated[
-        list[str] | None,
-        Option("--unit", metavar="UNIT", help="Its unit: W/m2, mV, MJ/m2. Weather: ghi=kWh/m2."),
-    ],
-    "scale": Annotated[
-        list[str] | None, Option(metavar="N", help="Multiply the values by this. Weather: sunshine=0.1.")
-    ],
-    "date_order": Annotated[_DateOrder | None, Option(help="Where the dates do not show it.")],
-    "label": Annotated[_Label | None, Option(help="Which end of its interval a time marks. Default: end.")],
-    "time_columns": Annotated[
-        str | None, Option(metavar="COLUMNS", help="Such as 1, or year=2,doy=3,clock=4.")
-    ],
-    "decimal": Annotated[_Decimal | None, Option(help="Where 1,234 could be either.")],
-    "sheet": Annotated[str | None, Option(metavar="NAME", help="Sheet of a workbook.")],
-    "select": Annotated[str | None, Option(metavar="NAME", help="Station, in a file with several.")],
-    "variable": Annotated[
-        list[str] | None, Option(metavar="NAME", help="What a weather file holds, if it does not say.")
-    ],
-    "encoding": Annotated[str | None, Option(metavar="NAME", help="Code page, if names come out garbled.")],
+    "time_columns": _text("time_columns", "COLUMNS", "Such as 1, or year=2,doy=3,clock=4."),
+    "decimal": Annotated[list[_Decimal] | None, Option(help="Where 1,234 could be either.")],
+    "sheet": _text("sheet", "NAME", "Sheet of a workbook, or all; may be repeated."),
+    "select": _text("select", "NAME", "Station or sensor, in a file with several."),
+    "variable": _text("variable", "NAME", "What a weather file holds, if it does not say."),
+    "encoding": _text("encoding", "NAME", "Code page, if names come out garbled."),
 }
 
 
@@ -51,8 +48,19 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_options(**arguments: Any) -> None:
-        given = {name: value for name in _OPTIONS if (value := arguments.pop(name))}
-        command(reading=ReadOptions(**given), **arguments)
+        given: dict[str, Any] = {}
+        for name in _OPTIONS:
+            if values := [str(value) for value in arguments.pop(name) or () if value]:
+                given[name] = values if name in REPEATABLE else values[-1]
+            if name not in REPEATABLE and len(set(values)) > 1:
+                warn(f"{flag_of(name)} serves for all the files, so only the last was used: {values[-1]}.")
+        try:
+            command(reading=ReadOptions(**given), **arguments)
+        except QuestionsError as error:
+            if len(error.questions) == 1:
+                raise
+            lines = [f"{len(error.questions)} things are unclear.", *map(str, error.questions)]
+            raise PyranometerError("\n  - ".join(lines)) from error
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
     added = [

@@ -1,1 +1,1 @@
-"""The station page and its routes."""
+"""The two fronts in a browser: the station page, which only reads, and the app."""

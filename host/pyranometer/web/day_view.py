@@ -1,4 +1,4 @@
-"""The station page's latest reading, and its day: the curve of each instrument, and the total."""
+"""A station's latest reading, and one of its days: the curve of each instrument, and the total."""
 
 import math
 from dataclasses import dataclass
@@ -7,18 +7,20 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from werkzeug.exceptions import BadRequest
 
 from pyranometer.models.estimation import MJ_PER_KWH
-from pyranometer.record.calibration import changes
-from pyranometer.record.station_data import StationData
+from pyranometer.quality.limits import Quality
 from pyranometer.report.figures import days as figures
+from pyranometer.sensor.listing import current_history, poolable
+from pyranometer.solar.clear_sky import ClearSky
 from pyranometer.solar.completeness import DOUBTFUL
-from pyranometer.solar.position import sun_at
-from pyranometer.solar.quality import Quality
 from pyranometer.solar.site import Measurements, Station
+from pyranometer.station.station_data import StationData
 from pyranometer.times import DAY_S, show_duration, show_instant, utc_datetime
 
-WIDTH_IN = 4.8  # its lettering stays legible on a phone
+NARROW_IN = 4.8  # a figure's lettering stays legible on a phone
+WIDE_IN = 8.4  # and at its own size on a laptop
 
 _MINUTES = 1440
 _SAME_LOAN_S = 60 * DAY_S  # a CMP3 that is wired in longer than this after a calibration may be another
@@ -30,6 +32,7 @@ class Latest:
     age: str
     time: str
     day: date
+    end_s: float
     reference: str  # the wired CMP3's reading with its unit, or nothing
 
 
@@ -49,6 +52,16 @@ class Day:
     @property
     def after(self) -> date:
         return self.shown + timedelta(1)
+
+
+def parse_day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+        if 1900 <= day.year <= 2200:
+            return day
+    except ValueError:
+        pass
+    raise BadRequest("That is not a date. Write it as 2026-03-01.")
 
 
 def solar_date(station: Station, unix_s: float) -> date:
@@ -74,29 +87,32 @@ def latest_reading(data: StationData, now_s: float) -> Latest | None:
         show_duration(max(now_s - last["end_s"], 0)),
         show_instant(last["end_s"]),
         solar_date(data.station, last["end_s"] - 1),
+        last["end_s"],
         reference,
     )
 
 
-def day_view(data: StationData, measured: Measurements | None, day: date, is_today: bool) -> Day:
+def day_view(
+    data: StationData, measured: Measurements | None, day: date, is_today: bool, width_in: float
+) -> Day:
     station = data.station
     start_s = (day - date(1970, 1, 1)).days * DAY_S - station.solar_offset_s
     sensor_w_m2 = data.minutes_w_m2(start_s, _MINUTES)
-    sun = sun_at(start_s + 30 + 60 * np.arange(_MINUTES), station.latitude_deg, station.longitude_deg)
+    clear_w_m2 = ClearSky.at(station).w_m2(start_s + 30 + 60 * np.arange(_MINUTES))
     reference_v, sensitivity_uv = _reference(data, start_s)
     reference_w_m2, signal, note = None, None, ""
     if reference_v is not None and sensitivity_uv:
         reference_w_m2 = 1e6 * reference_v / sensitivity_uv
         note = f"The CMP3 is drawn at {sensitivity_uv:g} µV per W/m², as given for the nearest calibration."
     elif reference_v is not None:
-        signal = figures.reference_signal(reference_v, WIDTH_IN)
+        signal = figures.reference_signal(reference_v, width_in)
         command = "`pyranometer calibrate --board BOARD --sensitivity S --apply`"
         note = f"The CMP3 is drawn in W/m² once {command} has given its sensitivity."
     return Day(
         day,
         bool(np.isnan(sensor_w_m2).all()),
-        _total(measured, day, np.where(sun.clear_sky_w_m2 > 0, sensor_w_m2, 0), is_today),
-        figures.one_day(sensor_w_m2, sun.clear_sky_w_m2, WIDTH_IN, reference_w_m2),
+        _total(measured, day, np.where(clear_w_m2 > 0, sensor_w_m2, 0), is_today),
+        figures.one_day(sensor_w_m2, clear_w_m2, width_in, reference_w_m2),
         signal,
         note,
     )
@@ -138,7 +154,7 @@ def _reference(data: StationData, start_s: int) -> tuple[np.ndarray | None, floa
 def _sensitivity_uv(data: StationData, board: str, unix_s: float) -> float | None:
     """As it was given for the calibration against a wired CMP3 that is nearest in time."""
     found = []
-    for calibration in changes.poolable(data.db, board):
+    for calibration in poolable(current_history(data.db, board)):
         for period in calibration.periods:
             gap_s = max(period.start.timestamp() - unix_s, unix_s - period.end.timestamp())
             if period.ads1115_sensitivity_uv and gap_s < _SAME_LOAN_S:

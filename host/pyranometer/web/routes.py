@@ -3,10 +3,8 @@
 import ipaddress
 import socket
 import sqlite3
-import threading
 import time
 from collections.abc import Iterator
-from datetime import date
 from itertools import chain
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -18,11 +16,13 @@ from pyranometer.archive import boards, stations
 from pyranometer.archive.database import explain_failure, open_archive
 from pyranometer.errors import PyranometerError
 from pyranometer.files.writing import csv_bytes
-from pyranometer.record.station_data import StationData
 from pyranometer.report.export import export_pieces
-from pyranometer.report.pages import render
+from pyranometer.report.pages import html_text, render
 from pyranometer.report.results import build_report
 from pyranometer.report.study import study_of_station
+from pyranometer.station.station_data import StationData
+from pyranometer.web.day_view import parse_day
+from pyranometer.web.drawing import drawing
 from pyranometer.web.station_page import station_page
 
 _HEADERS = {
@@ -33,7 +33,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_drawing = threading.Lock()  # matplotlib draws in one thread at a time
 
 
 def create_app(home: Path, listening_on: str = "127.0.0.1") -> Flask:
@@ -76,13 +75,8 @@ def _is_own_name(host: str, listening_on: str) -> bool:
 
 
 def _page(home: Path, name: str | None, day_text: str | None) -> str:
-    try:
-        day = date.fromisoformat(day_text) if day_text else None
-    except ValueError:
-        day = date.min
-    if day and not 1900 <= day.year <= 2200:
-        abort(400, "That is not a date. Write it as 2026-03-01.")
-    with _drawing, open_archive(home, read_only=True) as db:
+    day = parse_day(day_text) if day_text else None
+    with drawing, open_archive(home, read_only=True) as db:
         every = stations.all_stations(db)
         unassigned = [board for board in boards.all_boards(db) if not stations.deployments(db, board)]
         if not every and name is None:
@@ -93,10 +87,8 @@ def _page(home: Path, name: str | None, day_text: str | None) -> str:
 
 
 def _report(home: Path, name: str) -> str:
-    with _drawing, open_archive(home, read_only=True) as db:
-        return render(
-            "document.html", document=build_report(study_of_station(db, stations.get_station(db, name)))
-        )
+    with drawing, open_archive(home, read_only=True) as db:
+        return html_text(build_report(study_of_station(db, stations.get_station(db, name))))
 
 
 def _download(home: Path, name: str, period: str) -> Response:

@@ -1,25 +1,24 @@
 """What the station page shows."""
 
 import sqlite3
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from pyranometer.errors import PyranometerError
-from pyranometer.models.catalogue import DEFAULT_MODEL
-from pyranometer.models.comparison import compare_model, local_comparison
-from pyranometer.record.station_data import StationData
-from pyranometer.record.status.boards import board_status
-from pyranometer.record.status.stations import MarkStatus, station_status
-from pyranometer.report import tables, wording
+from pyranometer.report import means_tables, tables
 from pyranometer.report.board_facts import board_facts
+from pyranometer.report.document import Section
 from pyranometer.report.figures import months as month_figures
-from pyranometer.report.pages import Section
+from pyranometer.report.figures import sky_level
+from pyranometer.report.modelling import compare_study
+from pyranometer.report.results.comparisons import overview
 from pyranometer.report.results.means import graded_months
 from pyranometer.report.study import Study, study_of_station
 from pyranometer.solar.site import Station
-from pyranometer.web.day_view import WIDTH_IN, Day, Latest, day_view, latest_reading, solar_date
-
-_TOO_WIDE_FOR_A_PHONE = ("sunshine_fraction", "a", "b", "h0_mj_m2", "estimated_mj_m2", "days")
+from pyranometer.station.station_data import StationData
+from pyranometer.station.status.boards import board_status
+from pyranometer.station.status.stations import MarkStatus, station_status
+from pyranometer.web.day_view import NARROW_IN, Day, Latest, day_view, latest_reading, solar_date
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def station_page(db: sqlite3.Connection, station: Station, day: date | None, now
         today,
         latest_reading(data, now_s),
         [warning for warning in dict.fromkeys(warnings) if warning not in months.paragraphs],
-        day_view(data, measured, day or today, is_today=day in (None, today)),
+        day_view(data, measured, day or today, day in (None, today), NARROW_IN),
         months,
         {board.board: board_facts(board) for board in boards},
         status.marks,
@@ -60,26 +59,22 @@ def station_page(db: sqlite3.Connection, station: Station, day: date | None, now
 
 
 def _months(study: Study) -> Section:
-    section, observations = Section("Months"), study.observations
+    section = Section("Months")
     if study.measured:
         section.tables["means"] = tables.means(study.measured), "Monthly means."
+        section.tables["parts"] = means_tables.uncertainty_parts(study.measured), means_tables.PARTS_EXPLAINED
     try:
-        result = compare_model(observations, DEFAULT_MODEL)
+        compared = overview(compare_study(study), NARROW_IN)
     except PyranometerError as error:
         section.paragraphs.append(str(error))
         if study.measured:
             months = graded_months(study, study.measured)
-            figure = month_figures.means(months, observations.modelled_by, WIDTH_IN)
+            figure = month_figures.means(months, study.observations.modelled_by, NARROW_IN)
             section.figures["course"] = figure, "Monthly means, with their uncertainties where known."
-        return section
-    local = local_comparison(observations)
-    radiation = wording.radiation(result.modelled_by)
-    section.paragraphs += [*result.warnings, " ".join(wording.comparison(result, local))]
-    section.figures["course"] = (
-        month_figures.course([result, local] if local else [result], WIDTH_IN),
-        f"Monthly means of the {radiation}, with their uncertainties where known, and their estimates.",
-    )
-    table = tables.comparison(result)
-    shown = [column for column in table.shown if column[0] not in _TOO_WIDE_FOR_A_PHONE]
-    section.tables["comparison"] = replace(table, shown=shown), f"{wording.heading(result)}."
+    else:
+        section.paragraphs += compared.paragraphs
+        section.figures |= compared.figures
+        section.tables |= compared.tables
+    if study.measured and (sky := sky_level.sky_level(study.measured, NARROW_IN)):
+        section.figures["sky"] = sky, sky_level.CAPTION
     return section

@@ -10,10 +10,10 @@ from pyranometer.cli.options import Board
 from pyranometer.cli.output import print_table, warn
 from pyranometer.cli.progress import working
 from pyranometer.errors import PyranometerError
-from pyranometer.record.dating import timeline
-from pyranometer.record.dating.giving import set_start
-from pyranometer.record.dating.wording import describe, name_runs
 from pyranometer.times import parse_instant_s
+from pyranometer.timestamps import timeline
+from pyranometer.timestamps.messages import describe, name_runs
+from pyranometer.timestamps.overrides import set_start
 
 app = typer.Typer()
 
@@ -51,11 +51,11 @@ def date(
         board = boards.find_board(db, board)
         history = stations.deployments(db, board)
         zone = stations.latest_zone(history)
-        given_s = (
+        override_s = (
             (parse_instant_s(start, zone), parse_instant_s(start, zone, end_of_day=True)) if start else None
         )
         with working("Dating the runs"):
-            outcome = set_start(db, board, run, given_s)
+            outcome = set_start(db, board, run, override_s)
     print(f"Run {run}: {describe(outcome.dated)}")
     if outcome.gained:
         print(f"That also dates {name_runs(outcome.gained)}, or makes the date surer.")

@@ -7,6 +7,8 @@ import typer
 
 from pyranometer.cli.output import warn
 from pyranometer.cli.progress import working
+from pyranometer.device import background, service
+from pyranometer.device.locks import is_daemon_running
 from pyranometer.home import home_folder
 
 app = typer.Typer()
@@ -19,8 +21,6 @@ _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would be don
 @service_app.command()
 def install(dry_run: _DryRun = False) -> None:
     """Start the daemon now, and at each login of this user."""
-    from pyranometer.device import background, service
-
     home = home_folder()
     plan = service.plan_service(home)
     if dry_run:
@@ -31,33 +31,29 @@ def install(dry_run: _DryRun = False) -> None:
             sep="\n",
         )
     else:
-        service.install(plan)
-        if plan.start is None:  # a service manager starts it by itself
-            background.start(home)
+        with working("Starting the daemon"):
+            background.install(home)
         print(f"The service is installed. {plan.advice}".strip())
 
 
 @service_app.command()
 def uninstall(dry_run: _DryRun = False) -> None:
     """Stop the daemon, and start it no more at login. The archive stays."""
-    from pyranometer.device import background, service
-
     home = home_folder()
     plan = service.plan_service(home)
     if dry_run:
         print(*_would_run(plan.uninstall), *(f"Would remove {path}" for path in plan.files), sep="\n")
     else:
-        service.uninstall(plan)
+        with working("Waiting for the daemon to stop"):
+            was_running = background.uninstall(home)
         print("The service is removed.")
-        if background.stop(home):
+        if was_running:
             print("The daemon has stopped.")
 
 
 @service_app.command()
 def start() -> None:
     """Start the daemon in the background."""
-    from pyranometer.device import background
-
     with working("Starting the daemon"):
         is_new = background.start(home_folder())
     state = "has started" if is_new else "is running already"
@@ -67,8 +63,6 @@ def start() -> None:
 @service_app.command()
 def stop() -> None:
     """Stop the daemon, however it was started. Nothing is lost."""
-    from pyranometer.device import background
-
     with working("Waiting for the daemon to stop"):
         was_running = background.stop(home_folder())
     print("The daemon has stopped." if was_running else "The daemon is not running.")
@@ -77,11 +71,14 @@ def stop() -> None:
 @service_app.command("status")
 def service_status() -> None:
     """Say whether the service is installed, and whether a daemon runs."""
-    from pyranometer.device import service
-    from pyranometer.device.locks import is_daemon_running
-
     home = home_folder()
-    print(f"The service is {'' if service.is_installed(service.plan_service(home)) else 'not '}installed.")
+    plan = service.plan_service(home)
+    if not service.is_installed(plan):
+        print("The service is not installed.")
+    elif (folder := plan.installed_home()) in (None, home):
+        print("The service is installed.")
+    else:
+        print(f"The service is installed, but for the data folder {folder}.")
     print(
         f"The daemon is {'' if is_daemon_running(home) else 'not '}running. Its log is {home / 'daemon.log'}."
     )

@@ -12,7 +12,14 @@ from pyranometer.cli.output import note, warn
 from pyranometer.cli.reading import reads_files, tell_of
 from pyranometer.errors import PyranometerError
 from pyranometer.files.options import ReadOptions
+from pyranometer.files.series import read_at
+from pyranometer.simulator.board import DESIGN_CONSTANT_W_M2_PER_V
+from pyranometer.simulator.port import PtyPort, SocketPort, serve
+from pyranometer.simulator.scenario import Scenario, play
+from pyranometer.simulator.sky import Sky
 from pyranometer.times import parse_instant_s
+
+_LONG_STEP_S = 1800
 
 app = typer.Typer()
 
@@ -49,12 +56,6 @@ def simulate(
     pty: Annotated[bool, typer.Option("--pty", help="Serve on a pseudo-terminal, not a socket.")] = False,
 ) -> None:
     """Be a board that has logged a sky file. Prints its port, and runs until stopped."""
-    from pyranometer.files.series import read_at
-    from pyranometer.simulator.board import DESIGN_CONSTANT_W_M2_PER_V
-    from pyranometer.simulator.port import PtyPort, SocketPort, serve
-    from pyranometer.simulator.scenario import Scenario, play
-    from pyranometer.simulator.sky import Sky
-
     scenario = Scenario(
         [_outage_s(text, reading.timezone) for text in outage or []],
         rtc,
@@ -68,6 +69,10 @@ def simulate(
     light = Sky(series)
     if light.bridged_minutes:
         warn(f"{light.bridged_minutes} minutes that the file lacks are bridged by straight lines.")
+    if series.step_s >= _LONG_STEP_S:
+        warn(
+            "Each value is held for its whole step, which the checks may take for a stuck or clipped signal."
+        )
     port = PtyPort() if pty else SocketPort()
     board = play(light, scenario)
     stop = threading.Event()

@@ -1,23 +1,25 @@
 """`calibrate`."""
 
-import sqlite3
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
-from pyranometer.archive import boards
 from pyranometer.archive.database import open_archive
-from pyranometer.cli.options import AsJson, MaybeLatitude, MaybeLongitude, StationName, finite
-from pyranometer.cli.output import note
+from pyranometer.calibrate.operations import apply_calibration, make_calibration, not_for_a_board
+from pyranometer.calibrate.outcome import NewCalibration
+from pyranometer.calibrate.request import CalibrationRequest
+from pyranometer.cli.options import AsJson, MaybeElevation, MaybeLatitude, MaybeLongitude, StationName, finite
+from pyranometer.cli.output import note, print_json, print_table, warn
+from pyranometer.cli.progress import working
 from pyranometer.cli.reading import reads_files
 from pyranometer.errors import PyranometerError
+from pyranometer.files.calibration_file import save_calibration
 from pyranometer.files.options import ReadOptions
-from pyranometer.times import parse_instant_s, parse_period_s, utc_datetime
+from pyranometer.report import calibration_tables
+from pyranometer.report.certificate import write_certificate
+from pyranometer_calibration.settings import SensorType
 
 _SensorType = StrEnum("_SensorType", ["visible", "silicon"])
 
@@ -37,6 +39,10 @@ def _text(metavar: str, help_text: str) -> Any:
 def calibrate(
     reading: ReadOptions,
     board: Annotated[str | None, _text("ID", "The board to calibrate. Default: the only one.")] = None,
+    from_sky: Annotated[
+        bool,
+        typer.Option("--from-sky", help="Use the clear sky in place of a reference. It takes two weeks."),
+    ] = False,
     reference: Annotated[
         list[Path] | None,
         typer.Option(
@@ -58,6 +64,7 @@ def calibrate(
     station: StationName = None,
     lat: MaybeLatitude = None,
     lon: MaybeLongitude = None,
+    elevation: MaybeElevation = None,
     sensitivity: Annotated[
         str | None, _text("UV", "The reference's µV per W/m², as 14.71 or 14.71+-0.36.")
     ] = None,
@@ -88,7 +95,10 @@ def calibrate(
     ] = None,
     no_terms: Annotated[bool, typer.Option("--no-terms", help="Fit the constant alone.")] = False,
     sensor_column: Annotated[str | None, _text("NAME", "--column, for the sensor's file.")] = None,
-    sensor_unit: Annotated[str | None, _text("UNIT", "--unit, for the sensor's file.")] = None,
+    sensor_unit: Annotated[
+        str | None, _text("UNIT", "What the sensor's file holds: mV, counts, lx, uA, W/m2.")
+    ] = None,
+    sensor_scale: Annotated[str | None, _text("N", "--scale, for the sensor's file.")] = None,
     sensor_timezone: Annotated[str | None, _text("ZONE", "Where it differs from --timezone.")] = None,
     reference_name: Annotated[
         str | None, _text("TEXT", "Type and serial number, for the certificate.")
@@ -104,112 +114,85 @@ def calibrate(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Calibrate a sensor against a reference that stood beside it.
+    """Calibrate a sensor from the clear sky, or against a reference that stood beside it.
+
+    With two weeks of records and no reference: pyranometer calibrate --from-sky --apply
 
     With a CMP3 wired to the board: pyranometer calibrate --sensitivity 14.71+-0.36 --apply
     """
-    from pyranometer.cli.calibration import inputs, measuring, outputs, wired
-    from pyranometer.record.calibration import changes
-
-    references, sensors = reference or [], sensor or []
-    _check_choices(
-        board, references, sensors, needs_board=apply or pool, has_lone_since=bool(since) and not apply
+    if since and not apply:
+        raise PyranometerError("--since needs --apply.")
+    if sensor and apply:
+        raise not_for_a_board()
+    request = CalibrationRequest(
+        board=board,
+        sensor_files=sensor or (),
+        sensor_type=cast(SensorType, sensor_type.value) if sensor_type else None,
+        from_sky=from_sky,
+        reference_files=reference or (),
+        reference_name=reference_name,
+        sensitivity=sensitivity,
+        pool=pool,
+        station=station,
+        latitude_deg=lat,
+        longitude_deg=lon,
+        elevation_m=elevation,
+        start=start,
+        end=end,
+        exclude=exclude or (),
+        since=since,
+        reading=reading,
+        sensor_column=sensor_column,
+        sensor_unit=sensor_unit,
+        sensor_scale=sensor_scale,
+        sensor_timezone=sensor_timezone,
+        sensitivity_uncertainty_uv=sensitivity_uncertainty,
+        reference_uncertainty_pct=reference_uncertainty,
+        field_uncertainty_pct=field_uncertainty,
+        adc_uncertainty_pct=adc_uncertainty,
+        lag_s=lag,
+        min_elevation_deg=min_elevation,
+        min_irradiance_w_m2=min_irradiance,
+        max_change_pct=max_change,
+        max_deviation_pct=max_deviation,
+        bad_period_pct=bad_period,
+        with_terms=not no_terms,
     )
-    stated = inputs.parse_sensitivity(sensitivity, sensitivity_uncertainty)
     with open_archive() as db:
-        board = None if sensors else _find_board(db, board)
-        request = inputs.Request(inputs.chosen_site(db, station, lat, lon), reading.timezone, start, end)
-        evidence = None
-        if board and pool and not references and not stated:
-            request = request.where_board_was(db, board, [request.bounds_s()])
-            kind: Any = sensor_type.value if sensor_type else changes.sensor_type(db, board)
-            calibration = measuring.pool_recent(changes.poolable(db, board), kind, not no_terms)
-        else:
-            sensor_reading = replace(
-                reading,
-                column=_listed(sensor_column),
-                unit=_listed(sensor_unit),
-                scale=(),
-                timezone=sensor_timezone or reading.timezone,
-            )
-            if board is None:
-                sides = inputs.files_alone(sensors, sensor_reading, references, reading, stated, request)
-            elif references:
-                sides = inputs.board_and_files(db, board, references, reading, stated, request)
-            else:
-                sides = wired.board_alone(db, board, stated, request)
-            request = sides.request
-            given: dict[str, Any] = {
-                "sensor_type": sensor_type and sensor_type.value,
-                "min_elevation_deg": min_elevation,
-                "min_irradiance_w_m2": min_irradiance,
-                "max_change_pct": max_change,
-                "max_deviation_pct": max_deviation,
-                "bad_period_pct": bad_period,
-                "lag_s": lag,
-                "reference_uncertainty_pct": (stated and stated.uncertainty_pct) or reference_uncertainty,
-                "field_uncertainty_pct": field_uncertainty,
-                "adc_uncertainty_pct": adc_uncertainty,
-                "excluded": [_period(item, request.zone()) for item in exclude or []],
-                "with_terms": not no_terms,
-            }
-            settings = replace(
-                sides.settings, **{key: value for key, value in given.items() if value is not None}
-            )
-            stored = changes.poolable(db, board) if board and pool else None
-            evidence = measuring.measure(sides, settings, board, stored)
-            calibration = evidence.calibration
-        since_s = parse_instant_s(since, request.zone()) if since else None
-        calibration.details["instruments"] = {
-            "Sensor": f"board {board}" if board else outputs.names(sensors),
-            **outputs.describe_reference(calibration, evidence, references, reference_name, stated),
-            "Site": outputs.describe_site(request.site),
-        }
-        outputs.write_files(calibration, evidence, save, certificate)
-        governing = changes.apply(db, board, calibration, since_s) if board and apply else []
-    outputs.print_result(calibration, evidence, as_json)
-    for line in governing:
-        note(line)
-    if board and not apply:
+        made = make_calibration(db, request, working)
+        for line in made.understood:
+            note(line)
+        _write_files(made, save, certificate)
+        outcome = apply_calibration(db, made) if apply else None
+    if as_json:
+        print_json(made.summary())
+    else:
+        _print_result(made)
+    warn(*made.warnings)
+    if outcome:
+        for line in outcome.lines:
+            note(line)
+        warn(*outcome.warnings)
+    elif made.board:
         note(
             "The board's records are as they were. To use this calibration, repeat the command with --apply."
         )
 
 
-def _check_choices(
-    board: str | None,
-    references: Sequence[Path],
-    sensors: Sequence[Path],
-    needs_board: bool,
-    has_lone_since: bool,
-) -> None:
-    if board and sensors:
-        raise PyranometerError("Give either --board ID or --sensor FILE, not both.")
-    if sensors and not references:
-        raise PyranometerError("A sensor's file needs the reference's too. Give --reference FILE.")
-    if sensors and needs_board:
-        raise PyranometerError(
-            "--apply and --pool are for a board. With --sensor FILE, keep the result with --save, "
-            "and pool by repeating --sensor and --reference."
-        )
-    if has_lone_since:
-        raise PyranometerError("--since needs --apply.")
+def _write_files(made: NewCalibration, save: Path | None, certificate: Path | None) -> None:
+    if save:
+        save_calibration(made.calibration, save)
+        note(f"Saved the calibration as {save}.")
+        certificate = certificate or save.with_name(f"{save.stem}-certificate.html")
+    if certificate:
+        with working("Drawing the certificate"):
+            write_certificate(made, certificate)
+        note(f"Wrote the certificate to {certificate}.")
 
 
-def _find_board(db: sqlite3.Connection, text: str | None) -> str:
-    if text is None and not boards.all_boards(db):
-        raise PyranometerError(
-            "No board is known yet. "
-            "Plug it in and run `pyranometer pull`, or give a logger's file with --sensor."
-        )
-    return boards.find_board(db, text)
-
-
-def _listed(value: str | None) -> list[str]:
-    return [value] if value else []
-
-
-def _period(text: str, zone: str | None) -> tuple[datetime, datetime]:
-    start, _, end = text.partition("/")
-    start_s, end_s = parse_period_s(start, end or start, zone)
-    return utc_datetime(start_s), utc_datetime(end_s)
+def _print_result(made: NewCalibration) -> None:
+    for name, value in calibration_tables.facts(made).items():
+        print(f"{name:<23}{value}")
+    for table in calibration_tables.main_tables(made):
+        print()
+        print_table(*table.text())

@@ -12,6 +12,10 @@ from pyranometer.archive.database import open_archive
 from pyranometer.cli.options import StationName
 from pyranometer.cli.output import note, warn
 from pyranometer.cli.progress import working
+from pyranometer.files.writing import write_table
+from pyranometer.report.export import export_pieces
+from pyranometer.station.measurements import provenance
+from pyranometer.station.station_data import StationData
 from pyranometer.times import parse_span_s
 
 app = typer.Typer()
@@ -32,11 +36,6 @@ def export(
     ] = None,
 ) -> None:
     """Write a station's records, days or months."""
-    from pyranometer.files.writing import write_table
-    from pyranometer.record.measurements import provenance
-    from pyranometer.record.station_data import StationData
-    from pyranometer.report.export import export_pieces
-
     with open_archive(read_only=True) as db:
         data = StationData(db, stations.get_station(db, station))
         span_s = parse_span_s(since, until, data.station.timezone)

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -20,14 +20,22 @@ from pyranometer.cli.output import note, print_json, print_table, warn
 from pyranometer.cli.progress import working
 from pyranometer.cli.reading import reads_files
 from pyranometer.cli.results.sources import Strict, WeatherFiles, load_study
+from pyranometer.contents import Site
 from pyranometer.errors import PyranometerError
 from pyranometer.files.options import ReadOptions
-
-if TYPE_CHECKING:
-    from pyranometer.models.comparison import Comparison
-    from pyranometer.models.observations import Period
-    from pyranometer.models.statistics import Convention
-    from pyranometer.report.study import Study
+from pyranometer.models import mlbm
+from pyranometer.models.catalogue import CATALOGUE, variables_for
+from pyranometer.models.comparison import Comparison
+from pyranometer.models.estimation import estimate_with
+from pyranometer.report import messages, tables
+from pyranometer.report.modelling import (
+    all_warnings,
+    compare_study,
+    comparison_needs,
+    fit_for_estimates,
+    rank_study,
+)
+from pyranometer.times import parse_instant_s, utc_datetime
 
 app = typer.Typer()
 
@@ -74,25 +82,25 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Compare measured radiation with a model."""
-    from pyranometer.models.catalogue import DEFAULT_MODEL
-    from pyranometer.models.comparison import compare_model, local_comparison
-
-    study = load_study(station, lat, weather, reading, lon, strict=strict)
+    needs = comparison_needs(model, inputs or ())
+    study = load_study(station, lat, weather, reading, lon, needs=needs, strict=strict)
     warn(*study.warnings)
-    how: tuple[Period, Convention] = period.value, convention.value
-    given = _given(a, b, coefficients)
     with working("Comparing"):
-        result = compare_model(study.observations, model or DEFAULT_MODEL, *how, given, inputs or ())
-        local = None if result.fit.n else local_comparison(study.observations, *how)
-    further = _not_yet_said(result.warnings, study)
+        compared = compare_study(
+            study, model, period.value, convention.value, _given(a, b, coefficients), inputs or ()
+        )
     if save:
-        result.fit.save(save)
+        compared.result.fit.save(save)
         note(f"Saved the fit as {save}.")
     if as_json:
-        print_json(_comparison_json(result, local) | {"warnings": study.warnings + further})
+        calibration = {"calibration_methods": study.observations.calibration_methods}
+        document = _comparison_json(compared.result, compared.local)
+        print_json(document | calibration | {"warnings": compared.warnings})
     else:
-        print_comparison(result, local)
-    warn(*further)
+        print_comparison(compared.result, compared.local)
+        if compared.calibration:
+            print(compared.calibration)
+    warn(*compared.warnings[len(study.warnings) :])
 
 
 @app.command()
@@ -107,14 +115,11 @@ def rank(
     as_json: AsJson = False,
 ) -> None:
     """Score the models on the same held-out months."""
-    from pyranometer.models.ranking import rank_models
-    from pyranometer.report import tables, wording
-
     study = load_study(station, lat, weather, reading, lon, strict=strict)
     warn(*study.warnings)
     with working("Ranking the models"):
-        result = rank_models(study.observations)
-    further = _not_yet_said(result.warnings, study)
+        ranked = rank_study(study)
+    result = ranked.result
     if as_json:
         print_json(
             {
@@ -126,16 +131,18 @@ def rank(
                 "validation": result.validation,
                 "sunshine_source": study.observations.sunshine_source,
                 "modelled_by": study.observations.modelled_by,
-                "warnings": study.warnings + further,
+                "calibration_methods": study.observations.calibration_methods,
+                "warnings": ranked.warnings,
             }
         )
     else:
         print_table(*tables.ranking(result).text())
-        print("", wording.recommendation(result), *wording.scoring(result), sep="\n")
-    is_lacking = any(reason.startswith("no ") for reason in result.skipped.values())
-    if is_lacking and study.weather and study.weather.unrecognised():
-        note(f"Some models lack an input. {study.weather.unrecognised()}")
-    warn(*further)
+        print("", messages.recommendation(result), *messages.scoring(result), sep="\n")
+        if ranked.calibration:
+            print(ranked.calibration)
+    if ranked.hint:
+        note(ranked.hint)
+    warn(*ranked.warnings[len(study.warnings) :])
 
 
 @app.command()
@@ -155,42 +162,32 @@ def estimate(
     as_json: AsJson = False,
 ) -> None:
     """Estimate radiation where none is measured."""
-    from pyranometer.models.catalogue import DEFAULT_MODEL
-    from pyranometer.models.estimation import estimate_with
-    from pyranometer.models.fit import Fit
-    from pyranometer.models.fitting import unfitted
-    from pyranometer.report import tables, wording
-
-    given = _given(a, b, coefficients)
-    if fit and (model or given):
-        raise PyranometerError("A saved fit has its own model and coefficients. Give --fit alone.")
-    chosen = Fit.load(fit) if fit else unfitted(model or DEFAULT_MODEL, given)
-    study = load_study(station, lat, weather, reading, lon, with_records=False)
+    chosen = fit_for_estimates(fit, model, _given(a, b, coefficients))
+    needs = variables_for(chosen.model, chosen.inputs)
+    study = load_study(station, lat, weather, reading, lon, needs=needs, with_records=False)
     warn(*study.warnings)
     result = estimate_with(study.observations, chosen, period.value)
-    further = _not_yet_said(result.warnings, study)
+    warnings = all_warnings(study, result.warnings)
     rows, years = tables.estimate(result), tables.years(result)
     if as_json:
         document = {"model": result.model, "coefficients": result.coefficients, "period": result.period}
         print_json(
             document
             | _rows_json(result.period, rows.records())
-            | {"years": years.records(), "warnings": study.warnings + further}
+            | {"years": years.records(), "warnings": warnings}
         )
     else:
         intervals = ", with 95 % prediction intervals" if chosen.n else ""
-        print(f"Estimated by the {wording.title(result.model)}{intervals}")
+        print(f"Estimated by the {messages.title(result.model)}{intervals}")
         print_table(*rows.text())
         print()
         print_table(*years.text())
-    warn(*further)
+    warn(*warnings[len(study.warnings) :])
 
 
 @app.command()
 def models(as_json: AsJson = False) -> None:
     """List the models. K = H/H0, and x = S/S0."""
-    from pyranometer.models.catalogue import CATALOGUE
-
     if as_json:
         keys = ("name", "title", "formula", "inputs", "source", "site", "is_fitted")
         print_json({"models": [{key: getattr(model, key) for key in keys} for model in CATALOGUE]})
@@ -217,15 +214,8 @@ def clear_sky(
     as_json: AsJson = False,
 ) -> None:
     """The MLBM's clear-sky beam, by hour, day or month."""
-    from pyranometer.models import mlbm
-    from pyranometer.models.model import Place
-    from pyranometer.report import tables
-    from pyranometer.times import parse_instant_s, utc_datetime
-
     table = tables.clear_sky(
-        mlbm.clear_sky(
-            Place(lat, lon, elevation or 0), utc_datetime(parse_instant_s(date)).date(), by, turbidity
-        )
+        mlbm.clear_sky(Site(lat, lon, elevation), utc_datetime(parse_instant_s(date)).date(), by, turbidity)
     )
     if as_json:
         print_json({f"{by}s": table.records(), "warnings": [mlbm.NO_CLOUD]})
@@ -234,18 +224,12 @@ def clear_sky(
     warn(mlbm.NO_CLOUD)
 
 
-def print_comparison(result: "Comparison", local: "Comparison | None") -> None:
-    from pyranometer.report import tables, wording
-
-    print(wording.heading(result))
+def print_comparison(result: Comparison, local: Comparison | None) -> None:
+    print(messages.heading(result))
     print_table(*tables.comparison(result).text())
     print()
     print_table(*tables.statistics([result, local] if local else [result]).text())
-    print("", *wording.comparison(result, local), sep="\n")
-
-
-def _not_yet_said(warnings: list[str], study: "Study") -> list[str]:
-    return [warning for warning in warnings if warning not in study.warnings]
+    print("", *messages.comparison(result, local), sep="\n")
 
 
 def _given(a: float | None, b: float | None, items: list[str] | None) -> dict[str, float]:
@@ -265,10 +249,8 @@ def _rows_json(period: str, records: list[dict[str, Any]]) -> dict[str, Any]:
     return {"months": None, "days": records} if period == "day" else {"months": records}
 
 
-def _comparison_json(result: "Comparison", local: "Comparison | None") -> dict[str, Any]:
-    from pyranometer.report import tables
-
-    def essentials(each: "Comparison") -> dict[str, Any]:
+def _comparison_json(result: Comparison, local: Comparison | None) -> dict[str, Any]:
+    def essentials(each: Comparison) -> dict[str, Any]:
         return {
             "model": each.model,
             "coefficients": {"a": None, "b": None} | each.coefficients,

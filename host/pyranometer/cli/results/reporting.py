@@ -11,8 +11,10 @@ from pyranometer.cli.progress import working
 from pyranometer.cli.reading import reads_files
 from pyranometer.cli.results.modelling import ConventionChoice, ConventionOption, ModelName
 from pyranometer.cli.results.sources import Strict, WeatherFiles, load_study
-from pyranometer.errors import PyranometerError
 from pyranometer.files.options import ReadOptions
+from pyranometer.report.modelling import comparison_needs
+from pyranometer.report.results import build_report
+from pyranometer.report.results.files import report_files, write_report
 
 app = typer.Typer()
 
@@ -28,31 +30,22 @@ def report(
     model: ModelName = None,
     convention: ConventionOption = ConventionChoice.burari,
     out: Annotated[
-        Path, typer.Option(help="An .html file; or a folder, to get figures and tables as files too.")
+        Path,
+        typer.Option(help="An .html or .docx file; or a folder, to get figures and tables as files too."),
     ] = Path("report.html"),
     assets: Annotated[
         Path | None, typer.Option(help="A folder for the figures (PNG, SVG, PDF) and tables (CSV, xlsx).")
     ] = None,
     strict: Strict = False,
 ) -> None:
-    """Write the results as one offline HTML file."""
-    if out.suffix.lower() not in (".html", ".htm"):
-        out, assets = out / "report.html", assets or out
-    for folder in (out.parent, assets):
-        if folder and folder.exists() and not folder.is_dir():
-            raise PyranometerError(f"{folder} is a file. Give an .html file or a folder of another name.")
-    study = load_study(station, lat, weather, reading, lon, strict=strict)
+    """Write the results as one offline HTML file, or for Word."""
+    files = report_files(out, assets)
+    study = load_study(station, lat, weather, reading, lon, needs=comparison_needs(model), strict=strict)
     with working("Writing the report"):
-        from pyranometer.report.pages import write_document
-        from pyranometer.report.results import build_report
-        from pyranometer.report.results.assets import write_assets
-
         content = build_report(study, model, convention.value)
-        write_document(content, out)
-        if assets:
-            write_assets(content, assets)
-    told = study.weather.warnings if weather and study.weather else []
-    warn(*(warning for warning in content.warnings if warning not in told))
-    print(out)
-    if assets:
-        note(f"Figures and tables are in {assets}.")
+        write_report(content, files)
+    already_printed = study.weather.warnings if weather and study.weather else []
+    warn(*(warning for warning in content.warnings if warning not in already_printed))
+    print(files.document)
+    if files.assets:
+        note(f"Figures and tables are in {files.assets}.")

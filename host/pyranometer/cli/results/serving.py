@@ -1,12 +1,15 @@
 """`serve`."""
 
+import socket
 from typing import Annotated
 
 import typer
+from waitress.server import create_server
 
 from pyranometer.cli.output import note
 from pyranometer.errors import PyranometerError
 from pyranometer.home import home_folder
+from pyranometer.web.routes import create_app
 
 app = typer.Typer()
 
@@ -19,12 +22,6 @@ def serve(
     ] = "127.0.0.1",
 ) -> None:
     """Serve a read-only page of the stations, until stopped."""
-    import socket
-
-    from waitress.server import create_server
-
-    from pyranometer.web.routes import create_app
-
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET

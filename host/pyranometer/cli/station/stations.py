@@ -1,9 +1,6 @@
 """`station`, `mark` and `unmark`."""
 
-import sqlite3
-import time
 from dataclasses import asdict, replace
-from datetime import timedelta
 from typing import Annotated, Any
 
 import typer
@@ -19,9 +16,11 @@ from pyranometer.cli.options import (
     MaybeLongitude,
     StationName,
 )
-from pyranometer.cli.output import MISSING, note, print_json, print_table, warn
+from pyranometer.cli.output import MISSING, note, number, print_json, print_table, warn
+from pyranometer.solar.coordinates import show_position
 from pyranometer.solar.site import Station
-from pyranometer.times import DAY_S, parse_period_s, parse_zone, show_instant, utc_datetime
+from pyranometer.station import editing
+from pyranometer.times import show_instant
 
 app = typer.Typer()
 station_app = typer.Typer(help="Add, list, edit and remove stations.", no_args_is_help=True)
@@ -39,10 +38,7 @@ def add(
 ) -> None:
     """Add a station."""
     with open_archive() as db:
-        was_removed = name.strip() in stations.removed_names(db)
-        _save(db, Station(name.strip(), lat, lon, elevation or 0.0, timezone), None)
-    if was_removed:
-        print("A station of this name was removed earlier. Its imports and marks are back.")
+        _print_saved(editing.add_station(db, Station(name, lat, lon, elevation, timezone)))
 
 
 @station_app.command("edit")
@@ -64,7 +60,7 @@ def edit(
     }
     changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     with open_archive() as db:
-        _save(db, replace(stations.get_station(db, name), **changes), name)
+        _print_saved(editing.edit_station(db, name, replace(stations.get_station(db, name), **changes)))
 
 
 @station_app.command("list")
@@ -73,7 +69,8 @@ def list_stations(as_json: AsJson = False) -> None:
     with open_archive(read_only=True) as db:
         found, removed = stations.all_stations(db), stations.removed_names(db)
     if as_json:
-        print_json({"stations": [asdict(station) for station in found], "removed": removed})
+        listed = [asdict(each) | {"elevation_m": each.elevation_m or 0.0} for each in found]
+        print_json({"stations": listed, "removed": removed})
         return
     if removed:
         note(f"Removed, with their imports and marks kept: {', '.join(removed)}.")
@@ -85,7 +82,7 @@ def list_stations(as_json: AsJson = False) -> None:
                 each.name,
                 f"{each.latitude_deg:.4f}",
                 f"{each.longitude_deg:.4f}",
-                f"{each.elevation_m:.0f}",
+                number(each.elevation_m, 0),
                 each.timezone or MISSING,
             ]
             for each in found
@@ -96,15 +93,12 @@ def list_stations(as_json: AsJson = False) -> None:
 @station_app.command("remove")
 def remove(name: str) -> None:
     """Remove a station. Boards keep their records, and its imports come back if it is added again."""
-    with open_archive() as db, db:
-        site = stations.get_station(db, name)
-        stayed = sorted({deployment.board for deployment in stations.deployments_at(db, site)})
-        stations.remove_station(db, site)
-        is_kept = name in stations.removed_names(db)
-    print(f"Station {name} is removed. It was at {_coordinates(site)}.")
-    for board in stayed:
+    with open_archive() as db:
+        removed = editing.remove_station(db, name)
+    print(f"Station {name} is removed. It was at {_position(removed.station)}.")
+    for board in removed.histories:
         print(f"Board {board} keeps its records. `pyranometer deploy --since` puts them at another station.")
-    if is_kept:
+    if removed.is_kept:
         print(
             "Its imports and marks are kept: `pyranometer station add` with the same name brings them back."
         )
@@ -124,13 +118,11 @@ def mark(
     ] = False,
 ) -> None:
     """Mark a period as bad, or as indoors. Its records are kept, but left out of all means."""
-    with open_archive() as db, db:
-        site = stations.get_station(db, station)
-        start_s, end_s = parse_period_s(start, end, site.timezone)
-        number = stations.add_mark(db, site, start_s, end_s, reason, outdoors)
+    with open_archive() as db:
+        made = editing.mark(db, stations.get_station(db, station), start, end, reason, outdoors)
+    period = f"{show_instant(made.start_s)} to {show_instant(made.end_s)}"
     print(
-        f"Mark {number}: {show_instant(start_s)} to {show_instant(end_s)}{' was outdoors' * outdoors}. "
-        f"Undo it with `pyranometer unmark {number}`."
+        f"Mark {made.id}: {period}{' was outdoors' * outdoors}. Undo it with `pyranometer unmark {made.id}`."
     )
 
 
@@ -141,27 +133,17 @@ def unmark(
     ],
 ) -> None:
     """Remove a mark."""
-    with open_archive() as db, db:
-        stations.remove_mark(db, number)
+    with open_archive() as db:
+        editing.unmark(db, number)
     print(f"Mark {number} is removed.")
 
 
-def _coordinates(station: Station) -> str:
-    north, east = station.latitude_deg >= 0, station.longitude_deg >= 0
-    return (
-        f"{abs(station.latitude_deg):g}° {'N' if north else 'S'}, "
-        f"{abs(station.longitude_deg):g}° {'E' if east else 'W'}"
-    )
+def _position(station: Station) -> str:
+    return show_position(station.latitude_deg, station.longitude_deg)
 
 
-def _save(db: sqlite3.Connection, station: Station, replacing: str | None) -> None:
-    with db:
-        stations.save_station(db, station, replacing)
-    print(f"Station {station.name}: {_coordinates(station)}.")
-    if station.timezone and station.timezone.upper() != "UTC":
-        civil = (
-            parse_zone(station.timezone).utcoffset(utc_datetime(time.time()).replace(tzinfo=None))
-            or timedelta()
-        )
-        if abs(civil.total_seconds() - station.solar_offset_s) > DAY_S / 6:
-            warn("The time zone is over four hours from this longitude's. Check its sign: west is negative.")
+def _print_saved(saved: editing.SavedStation) -> None:
+    print(f"Station {saved.station.name}: {_position(saved.station)}.")
+    warn(*saved.warnings)
+    if saved.was_removed:
+        print("A station of this name was removed earlier. Its imports and marks are back.")

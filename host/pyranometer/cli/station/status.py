@@ -5,17 +5,15 @@ from dataclasses import asdict
 
 import typer
 
-from pyranometer.archive.boards import all_boards
 from pyranometer.archive.database import open_archive
-from pyranometer.archive.stations import all_stations
 from pyranometer.cli.options import AsJson
 from pyranometer.cli.output import print_json
 from pyranometer.cli.progress import working
+from pyranometer.device.locks import is_daemon_running
 from pyranometer.home import home_folder
-from pyranometer.record.status.boards import board_status
-from pyranometer.record.status.next_step import next_step
-from pyranometer.record.status.stations import StationStatus, station_status
 from pyranometer.report.board_facts import board_facts
+from pyranometer.station.status import read_status
+from pyranometer.station.status.stations import StationStatus
 
 app = typer.Typer()
 
@@ -23,13 +21,11 @@ app = typer.Typer()
 @app.command()
 def status(as_json: AsJson = False) -> None:
     """Show each board and station, anything wrong, and what to do next."""
-    from pyranometer.device.locks import is_daemon_running
-
     home = home_folder()
     with open_archive(home, read_only=True) as db, working("Checking the records"):
-        boards = [board_status(db, board, time.time()) for board in all_boards(db)]
-        stations = [station_status(db, station) for station in all_stations(db)]
-    is_running, step = is_daemon_running(home), next_step(boards, stations)
+        found = read_status(db, time.time())
+    boards, stations, step = found.boards, found.stations, found.next_step.message
+    is_running = is_daemon_running(home)
     if as_json:
         print_json(
             {
@@ -49,6 +45,8 @@ def status(as_json: AsJson = False) -> None:
                 print(f"  {advice}")
     for station in stations:
         _print_section(f"Station {station.name}", _station_facts(station), station.warnings)
+        for advice in station.advice:
+            print(f"  {advice}")
     if not boards and not stations:
         print("There is nothing here yet.")
     print(f"\nNext: {step}")

@@ -1,10 +1,8 @@
 import re
-import shutil
 import time
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from pyranometer.web.routes import create_app
 from support.field import BOARD, DAY_S, deploy, new_board, run_for, visit
@@ -29,6 +27,10 @@ def board(db):
 def client(home):
     home.mkdir(exist_ok=True)
     return create_app(home).test_client()
+
+
+def day_page(client, day):
+    return client.get(f"/?date={day}").text.replace("\u00a0", " ")
 
 
 def test_with_no_data_it_says_what_to_do(client, cli):
@@ -59,18 +61,12 @@ def test_it_only_reads_and_explains_bad_requests(client, board):
     assert "no station" in client.get("/days.csv?station=x").text
 
 
-def test_in_a_browser_on_a_phone(board, db, cli):
-    browser_path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if browser_path is None:
-        pytest.skip("Chromium is not on the PATH")
+@pytest.mark.slow
+def test_in_a_browser_on_a_phone(board, db, cli, browser):
     cli("mark", "--station", NAME, "--start", "2020-01-01", "--end", "2020-01-01", "--note", "<b>dew</b>")
-    with started("serve", "--port", 0) as server, sync_playwright() as playwright:
+    with started("serve", "--port", 0) as server:
         address = server.stdout.readline().strip()
-        page = playwright.chromium.launch(executable_path=browser_path).new_page(
-            viewport={"width": 360, "height": 740}
-        )
+        page = browser.new_page(viewport={"width": 360, "height": 740})
         requested = []
         page.on("request", lambda request: requested.append(request.url))
         page.goto(address)
@@ -78,8 +74,8 @@ def test_in_a_browser_on_a_phone(board, db, cli):
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
         assert all(
-            words in page.inner_text("main")
-            for words in ("min ago", "days left", "power-up", "<b>dew</b>", "not independent")
+            words in page.inner_text("main").replace("\u00a0", " ")
+            for words in ("min ago", "days left", "power-up", "Battery", "<b>dew</b>", "not independent")
         )
         assert page.get_attribute("meta[http-equiv=refresh]", "content") == "60"
 
@@ -102,11 +98,11 @@ def test_the_page_agrees_with_status_and_daily(client, db, cli):
     visit(db, board)
     deploy(db, BAUCHI)
     latest_w_m2 = cli("status", "--json").json["boards"][0]["latest"]["ghi_w_m2"]
-    page = client.get("/?date=2024-03-02").text
+    page = day_page(client, "2024-03-02")
     assert latest_w_m2 > 100 and f'"reading">{latest_w_m2:.0f} W/m²' in page and "CMP3" not in page
     total_kwh_m2 = float(re.search(r"Total: ([\d.]+) kWh/m²", page)[1])
     assert total_kwh_m2 == pytest.approx(sky["2024-03-02"].sum() / 60_000, rel=0.01)
-    partial = re.search(r"recorded minutes: ([\d.]+) kWh/m².*not valid", client.get("/?date=2024-03-03").text)
+    partial = re.search(r"recorded minutes: ([\d.]+) kWh/m².*not valid", day_page(client, "2024-03-03"))
     assert float(partial[1]) == pytest.approx(sky["2024-03-03":"2024-03-03 12:00"].sum() / 60_000, rel=0.01)
 
 
@@ -117,10 +113,10 @@ def test_a_wired_cmp3_is_shown_in_millivolts_until_its_sensitivity_is_known(clie
     visit(db, board)
     deploy(db, BAUCHI)
     true_w_m2 = sky["2024-03-06 12:00:00"]
-    page = client.get("/?date=2024-03-02").text
+    page = day_page(client, "2024-03-02")
     shown_mv = float(re.search(r"The CMP3 beside it: ([\d.]+) mV", page)[1])
     assert shown_mv == pytest.approx(true_w_m2 * 14.71e-3, rel=0.02) and "signal through the day" in page
     cli("calibrate", "--board", BOARD, "--sensitivity", "14.71", "--apply")
-    page = client.get("/?date=2024-03-02").text
+    page = day_page(client, "2024-03-02")
     assert int(re.search(r"The CMP3 beside it: (\d+) W/m²", page)[1]) == pytest.approx(true_w_m2, rel=0.02)
     assert "drawn at 14.71 µV" in page
