@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-slow lint bench
 
 demo: .venv/installed
 	$(BIN)/pyranometer demo --out demo
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto -m "not slow"
+
+test-slow: .venv/installed-test
+	$(BIN)/python -m pytest -n auto -m slow
 
 lint: .venv/installed-lint .venv/pico-stubs
 	$(BIN)/ruff check .

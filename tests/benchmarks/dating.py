@@ -2,9 +2,9 @@
 
 import time
 
+from pyranometer.archive.cache import CACHE_NAME
 from pyranometer.archive.database import open_archive
-from pyranometer.record.cache import CACHE_NAME
-from pyranometer.record.dating.timeline import dated_runs
+from pyranometer.timestamps.timeline import dated_runs
 from support.field import BOARD
 from support.power_cuts import (
     DESIGN,

@@ -4,22 +4,27 @@ import subprocess
 import numpy as np
 import pytest
 
+from pyranometer.archive.database import open_archive
+from pyranometer.check.build import KIT, save_build
+from pyranometer.device.link import Link
+from pyranometer.device.visit import visit_board
 from pyranometer.simulator.board import SimulatedBoard
+from support.emulator import EmulatedPico
 from support.flash_images import FlashImage
 from support.micropython import micropython
+from support.prompt_board import PORT, PromptBoard
 from support.skies import SHARED_DATA, real_sky
 
 
 def capacity(folder):
     """Real months at the real rate of sampling, with straight lines between the file's minutes."""
-    command, environment = micropython(folder)
-    program = (
-        "import littlefs_checks as c; print(c.pico_with_code(lambda t: 0, 60).ask('hello')['capacity_bytes'])"
-    )
-    room_bytes = int(
-        subprocess.run([*command, "-c", program], env=environment, capture_output=True, check=True).stdout
-    )
-    yield f"{room_bytes:,} B for records on a Pico's littlefs, beside the code"
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        pico = PromptBoard(FlashImage(folder / "board").install(), monkeypatch).power_up()
+        with open_archive(folder) as db:
+            save_build(db, folder, PORT, visit_board(db, folder, PORT).board, KIT)
+        room_bytes = Link(pico.power_up(), PORT, timeout_s=20).ask("hello")["capacity_bytes"]
+        pico.cut_power()
+    yield f"{room_bytes:,} B for records on a Pico's littlefs, beside the code and the settings"
     cases = (("03", None), ("06", None), ("12", None), ("06", 15))
     for month, reference_uv_per_w_m2 in cases if SHARED_DATA.is_dir() else ():
         minutes = real_sky(SHARED_DATA, month)["GHI"].clip(lower=0).interpolate().to_numpy()
@@ -51,8 +56,6 @@ def littlefs(folder):
 
 
 def awake(folder):
-    from support.emulator import EmulatedPico
-
     if not os.environ.get("PYRANOMETER_UF2"):
         yield "not run: PYRANOMETER_UF2 names no MicroPython image"
         return

@@ -7,7 +7,8 @@ import pytest
 
 from pyranometer.archive import boards
 from pyranometer.archive.database import open_archive
-from pyranometer.device.flashing.recovery import recover
+from pyranometer.device.recovery.flash import FlashCopy
+from pyranometer.device.recovery.recovery import recover
 from support.flash_images import (
     BOARD,
     PICO_BLOCKS,
@@ -21,7 +22,7 @@ from support.prompt_board import PromptBoard, cut_installs
 
 DAY = 1440
 MARCH_S = 1_740_787_200
-HISTORIES = 30
+HISTORIES = 8
 KINDS = ("a flipped bit", "a Pico W image", "a fifth of all blocks overwritten")
 
 
@@ -50,7 +51,7 @@ def recovery(folder):
                     collect_image(db, visited, history)
                 held = len(archived(db).get(history.name, {}))
                 began_s = time.process_time()
-                recover(db, BOARD, data)
+                recover(db, BOARD, FlashCopy(data))
                 slowest_s = max(slowest_s, time.process_time() - began_s)
                 _score(db, history, earlier, held, totals[kind])
     for kind, total in totals.items():

@@ -6,10 +6,11 @@ from itertools import product
 import numpy as np
 
 from pyranometer.archive.database import open_archive
-from pyranometer.record.measurements import measurements
-from pyranometer.record.station_data import StationData
-from pyranometer.solar.indoors import indoor_minutes
+from pyranometer.quality.indoors import indoor_minutes
+from pyranometer.solar.clear_sky import ClearSky
 from pyranometer.solar.position import sun_at
+from pyranometer.station.measurements import measurements
+from pyranometer.station.station_data import StationData
 from support import gap_trials, outages, random_histories
 from support.field import deploy, new_board, run_for, visit
 from support.power_cuts import DESIGN, PAPER, collect_through_firmware, history
@@ -102,8 +103,9 @@ def indoors(folder):
             inside = (minute >= first) & (minute < first + length) & (light < 1)
             is_on = outages.mains_cuts(sky, random) | (random.random() < 0.5)
             sun = sun_at(month.ends_s - 30, month.station.latitude_deg, month.station.longitude_deg)
+            clear_w_m2 = ClearSky.at(month.station).w_m2(month.ends_s - 30, sun.cos_zenith)
             seen_w_m2 = np.where(is_on, scale * np.where(inside, light * sky, sky), np.nan)
-            found = indoor_minutes(seen_w_m2, sun, scale_is_known=scale == 1)
+            found = indoor_minutes(seen_w_m2, sun, clear_w_m2, scale_is_known=scale == 1)
             missed_pct.append(100 * sky @ (inside & is_on & ~found) / sky.sum())
             taken_pct.append(100 * sky @ (found & is_on & ~inside) / sky.sum())
         yield (
@@ -113,13 +115,13 @@ def indoors(folder):
         )
 
 
-def histories(folder):
+def histories(folder, with_fault=False, repeats=5):
     """Random histories through the firmware, the collector and the commands, on the same months."""
     months, outcomes = judging_months(), []
-    for seed in range(1000, 1000 + 5 * len(months)):
+    for seed in range(1000, 1000 + repeats * len(months)):
         month = months[seed % len(months)]
         site = (month.station.latitude_deg, month.station.longitude_deg)
-        outcomes += random_histories.play(folder / str(seed), month.ghi_w_m2, site, seed)
+        outcomes += random_histories.play(folder / str(seed), month.ghi_w_m2, site, seed, with_fault)
     trusted = [each for each in outcomes if each.is_trusted]
     yield ", ".join(f"{count} {grade}" for grade, count in Counter(each.grade for each in outcomes).items())
     yield (
@@ -127,8 +129,22 @@ def histories(folder):
         f"RMS {np.sqrt(np.mean([each.error_pct**2 for each in trusted])):.1f} %, "
         f"median stated {np.median([each.stated_pct for each in trusted]):.1f} %"
     )
+    yield from (
+        f"outside: {each.error_pct:+.0f} ± {each.stated_pct:.0f} %, {each.story}"
+        for each in trusted
+        if not each.is_covered
+    )
     spoilt = [each for each in outcomes if each.is_spoilt]
     yield f"never calibrated, or 2 h late: {sum(each.is_trusted for each in spoilt)} of {len(spoilt)} trusted"
 
 
-ALL = (sky_months, gaps, no_clock, no_clock_for_long, indoors, histories) if SHARED_DATA.is_dir() else ()
+def faulty_histories(folder):
+    """The same, each with a fault of the sensor that the user knows nothing of."""
+    yield from histories(folder, with_fault=True, repeats=2)
+
+
+ALL = (
+    (sky_months, gaps, no_clock, no_clock_for_long, indoors, histories, faulty_histories)
+    if SHARED_DATA.is_dir()
+    else ()
+)

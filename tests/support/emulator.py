@@ -18,7 +18,7 @@ from rp2040py.peripherals.i2c import R_TX_EMPTY, I2CMode
 
 from pyranometer.device import collector
 from pyranometer.device.link import Link
-from pyranometer.simulator.i2c_parts import Bus
+from pyranometer.simulator.i2c_parts import SimulatedBus
 
 PORT = "emulated"
 BOARD = "f" * 16  # its flash chip has no number
@@ -27,7 +27,7 @@ INSTRUCTIONS_A_TICK = 64
 NAP_NS = 10_000_000
 FILESYSTEM = slice(0xA0000, 0x200000)
 _SDA, _SCL = 4, 5
-_TIMED_MODULES = ("link", "flashing.prompt", "flashing.connecting", "flashing.procedure")
+_TIMED_MODULES = ("link", "install.prompt", "install.connecting", "install.procedure")
 
 
 def ask(command, **arguments):
@@ -41,7 +41,7 @@ class EmulatedPico:
     def __init__(self, image, monkeypatch, flash=None, began_s=BEGAN_S):
         self.device = BaseDevice(board=BoardSpec(image=Path(image)))
         self.mcu = self.device.mcu
-        self.bus = Bus()
+        self.bus = SimulatedBus()
         self.i2c = _I2cBridge(self.mcu.i2c[0], self.bus)
         self.resets = 0
         self.inbox = self.outbox = b""
@@ -92,6 +92,15 @@ class EmulatedPico:
         for chip in self.bus.chips.values():
             chip.cut_power()
         self._reset(ResetCause.POWER_ON)
+
+    def pull_run_pin(self, after_s=0):
+        """Time may pass first, as it does before a supervisor lets a board start."""
+        self._began_s += after_s
+        self._reset(ResetCause.RUN_PIN)
+
+    def set_vsys(self, volts):
+        steps = round(volts / 3 / 3.27 * 4128)
+        self.mcu.adc.channel_values[3] = steps - 8 * ((steps + 512) // 1032)  # less the wide codes below it
 
     def hang(self):
         """Stops the processor until the watchdog resets it."""

@@ -6,11 +6,11 @@ import io
 from pyranometer.archive import stations
 from pyranometer.contents import Series
 from pyranometer.device.collector import collect
-from pyranometer.record.dating import timeline
-from pyranometer.record.station_data import StationData
 from pyranometer.simulator.board import SimulatedBoard
 from pyranometer.simulator.sky import Sky
 from pyranometer.solar.site import Station
+from pyranometer.station.station_data import StationData
+from pyranometer.timestamps import timeline
 
 BOARD = "e66000000000abcd"
 DAY_S = 86400

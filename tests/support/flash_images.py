@@ -13,8 +13,8 @@ import mpy_cross
 import pytest
 
 from pyranometer.archive import boards, logs
-from pyranometer.device.flashing.installer import firmware_files
-from pyranometer.device.flashing.littlefs import read_listing
+from pyranometer.device.install.installer import firmware_files
+from pyranometer.device.recovery.littlefs import read_listing
 from pyranometer.device.settings_sync import learn_revisions
 from pyranometer_firmware.codec import HOST_CLOCK, decode_chunk, find_chunks
 from pyranometer_firmware.frames import decode_frame
@@ -89,13 +89,13 @@ class History:
 
 
 class FlashImage:
-    """The 352 blocks in which either model keeps its files. `firmware` is a folder of its source."""
+    """The 352 blocks in which either Pico keeps its files, or more. `firmware` is a folder of its source."""
 
     def __init__(self, folder, blocks=PICO_BLOCKS, firmware=ROOT / "firmware", data=None):
         folder.mkdir(exist_ok=True)
         self.folder, self.blocks, self.firmware = folder, blocks, firmware
         self.path = folder / "flash.bin"
-        self.data = data or b"\xff" * (PICO_BLOCKS * BLOCK_BYTES)
+        self.data = data or b"\xff" * (max(blocks, PICO_BLOCKS) * BLOCK_BYTES)
 
     @property
     def data(self):
@@ -158,7 +158,7 @@ class FlashImage:
         return self
 
     def reformat(self):
-        first = PICO_BLOCKS - self.blocks
+        first = max(PICO_BLOCKS - self.blocks, 0)
         assert self.overwrite([first, first + 1]).is_empty()
         return self
 
@@ -179,20 +179,25 @@ class FlashImage:
 
 def board_files(firmware=ROOT / "firmware"):
     """What a board holds once this firmware is installed."""
-    if firmware == ROOT / "firmware":
-        package = firmware_files()
-    else:
-        package = {path.name: path.read_bytes() for path in firmware.rglob("*.py")}
-    return _on_board(package)
+    return _on_board(_package(firmware))
 
 
 def compiled_files(firmware, folder):
     """The firmware as bytecode, since an emulated chip takes most of a minute to compile it at each start."""
-    files, compiled = {"main.py": (firmware / "main.py").read_bytes()}, folder / "module.mpy"
-    for path in (firmware / "pyranometer_firmware").glob("*.py"):
-        assert mpy_cross.run("-o", str(compiled), "-s", path.name, str(path)).wait() == 0
-        files[f"{path.stem}.mpy"] = compiled.read_bytes()
+    sources = _package(firmware)
+    files = {"main.py": sources.pop("main.py")}
+    source, compiled = folder / "module.py", folder / "module.mpy"
+    for name, code in sources.items():
+        source.write_bytes(code)
+        assert mpy_cross.run("-o", str(compiled), "-s", name, str(source)).wait() == 0
+        files[name.removesuffix(".py") + ".mpy"] = compiled.read_bytes()
     return files
+
+
+def _package(firmware):
+    if firmware == ROOT / "firmware":
+        return firmware_files()
+    return {path.name: path.read_bytes() for path in firmware.rglob("*.py")}
 
 
 def _on_board(package):

@@ -1,19 +1,19 @@
 """Real months with minutes taken away. Only those without a clock go through the firmware."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from pyranometer.archive.database import open_archive
 from pyranometer.archive.stations import get_station
-from pyranometer.record.means.summaries import summaries_of
-from pyranometer.record.measurements import measurements
-from pyranometer.record.station_data import StationData
-from pyranometer.solar.means.grading import LEAST_COVERAGE
-from pyranometer.solar.means.sources import Grid, Kind, Source, merge
-from pyranometer.solar.means.summary import summarise_month
-from pyranometer.solar.quality import Quality, assess
+from pyranometer.means.grading import MIN_COVERAGE
+from pyranometer.means.sources import Grid, Kind, Source, merge
+from pyranometer.means.summary import summarise_month
+from pyranometer.quality.limits import Quality, assess
+from pyranometer.station.measurements import NoDaylightError, measurements
+from pyranometer.station.station_data import StationData
 from support import outages
 from support.campaign import Campaign
 from support.real_skies import real_month
@@ -66,13 +66,19 @@ def trials(months, loss, repeats, seed=0):
     random, found = np.random.default_rng(seed), []
     for month in months:
         sky = month.ghi_w_m2.to_numpy()
-        true_w_m2 = np.mean(summary_of(month, sky).days["ghi_w_m2"])
+        true_w_m2 = _whole_w_m2(month.name)
         for _ in range(repeats):
             summary = loss(month, sky, random)
-            if np.mean(summary.days["coverage"]) >= LEAST_COVERAGE:
+            if np.mean(summary.days["coverage"]) >= MIN_COVERAGE:
                 error_pct = 100 * (np.mean(summary.days["ghi_w_m2"]) / true_w_m2 - 1)
-                found.append(Trial(error_pct, summary.gaps_pct))
+                found.append(Trial(error_pct, summary.figures["gaps_pct"]))
     return found
+
+
+@cache
+def _whole_w_m2(name):
+    month = real_month(name)
+    return summary_of(month, month.ghi_w_m2.to_numpy()).figures["month_w_m2"]
 
 
 def in_the_field(folder, name, is_on=True, **options):
@@ -95,16 +101,18 @@ def without_a_clock(folder, month, outage, seed, constant):
 
 
 def judged_months(db, true_w_m2):
-    """Each month's grade and trial. The constant is exact, so its share of the uncertainty is taken out."""
-    data = StationData(db, get_station(db, "roof"))
-    summaries, found = summaries_of(data), []
-    months = measurements(data).months if summaries else None
+    """Each month's grade and trial. The sensor is exact, so only gaps and dating count in the uncertainty."""
+    try:
+        measured = measurements(StationData(db, get_station(db, "roof")))
+    except NoDaylightError:
+        return [("missing", None)] * len(true_w_m2)
+    found = []
     for first, truth_w_m2 in true_w_m2.items():
-        if not summaries or first not in summaries.months or months.loc[first, "grade"] == "missing":
+        if measured.months["grade"].get(first, "missing") == "missing":
             found.append(("missing", None))
             continue
-        row, calibration_pct = months.loc[first], summaries.months[first].calibration_pct
-        stated_pct = np.sqrt(max(row["uncertainty_pct"] ** 2 - calibration_pct**2, 0))
+        row = measured.months.loc[first]
+        stated_pct = np.hypot(*measured.uncertainty_parts.loc[first, ["gaps", "dating"]])
         found.append((row["grade"], Trial(100 * (row["ghi_w_m2"] / truth_w_m2 - 1), stated_pct)))
     return found
 

@@ -8,7 +8,9 @@ from pyranometer import PyranometerError, ReadOptions, read_series, read_weather
 from pyranometer.contents import Site
 
 FOLDERS = [Path(__file__).parents[1] / "files" / name for name in ("cases", "layouts")]
-SAMPLES = sorted(path for folder in FOLDERS for path in folder.iterdir() if path.name != "README.md")
+SAMPLES = sorted(
+    path for folder in FOLDERS for path in folder.iterdir() if path.suffix not in (".md", ".xls", ".xlsx")
+)
 
 _CELLS = (
     *("", " ", "-", "NaN", "inf", "1e999", "1e308", "-999", "0", "-1", "9" * 30, "9" * 5000, "1,5", "1.2.3"),
@@ -21,6 +23,7 @@ _OPTIONS = (
     *({"time_columns": roles} for roles in ("1", "2", "1,2", "day=1", "month=2", "year=1,doy=2", "unix=1")),
     *({"time_columns": roles} for roles in ("serial=1", "yyddd=1", "year=1,month=2,day=3,hour=4")),
     *({"timezone": "Europe/Berlin"}, {"label": "start"}, {"decimal": "comma"}, {"date_order": "dmy"}),
+    *({"force_timezone": "-03:00"}, {"date_order": "ydm"}, {"column": ["dni=2", "diffuse=3"]}),
     *({"select": "1"}, {"variable": ["ghi"]}, {"scale": ["0.1"]}, {"encoding": "utf-16"}),
 )
 

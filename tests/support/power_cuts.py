@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from pyranometer.record.dating.timeline import dated_runs
-from pyranometer.solar.dating.light import Signal
-from pyranometer.solar.dating.placing import Chain, Neighbour, Undated, date_chain
 from pyranometer.solar.site import Station
+from pyranometer.timestamps.solar_fit.chain import Chain, Neighbour, Undated, date_chain
+from pyranometer.timestamps.solar_fit.light import RunSignal
+from pyranometer.timestamps.timeline import dated_runs
 from support.field import BOARD, deploy, new_board, visit
 from support.skies import BAUCHI, LYNGBY, SHARED_DATA, cloudy_sky, real_sky
 
@@ -139,7 +139,7 @@ def date_on_arrays(played, seed=0):
         times_s = on_s + rate * ends_s
         steps = np.interp(times_s, light_s, played.light) / played.constant / STEP_V
         steps += dark_steps + np.sin(times_s / (9 * DAY_S)) + random.normal(0, noise_steps, len(steps))
-        signals.append(Signal(ends_s, np.round(4 * steps) / 4 * STEP_V))
+        signals.append(RunSignal(ends_s, np.round(4 * steps) / 4 * STEP_V))
     first_s, last_s = played.spells_s[0][0], played.spells_s[-1][0]
     chain = Chain(
         [Undated(signal.ends_s[-1], signal) for signal in signals[1:-1]],
@@ -172,7 +172,11 @@ def collect_through_firmware(db, played, is_calibrated=True, is_set_at_first=Tru
 def findings(runs):
     """Of dated runs, as `Score.add` takes them."""
     return [
-        (dated.unix_s(0) if dated.knots else None, dated.time_uncertainty_s, dated.date_uncertainty_days)
+        (
+            dated.unix_s(0) if dated.is_dated else None,
+            dated.time_uncertainty_s,
+            dated.date_uncertainty_days,
+        )
         for dated in runs[1:-1]
     ]
 

@@ -7,8 +7,8 @@ from itertools import count
 
 import serial
 
-from pyranometer.device.flashing.installer import install_firmware
-from pyranometer.device.flashing.prompt import Prompt
+from pyranometer.device.install.installer import install_firmware
+from pyranometer.device.install.prompt import Prompt
 from pyranometer.device.link import Link, LinkError
 from support.flash_images import board_files
 

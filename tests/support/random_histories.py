@@ -11,6 +11,8 @@ from support.rooftop import BOARD, CONSTANT
 _REFERENCE_PCT = 2.4  # k = 2
 _NOMINAL_RF_OHM = 4700
 
+SENSOR_FAULTS = ("dusty calibration", "wrong constant", "dropping", "dust", "shade", "zero", "half")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -32,8 +34,10 @@ class Outcome:
         return abs(self.error_pct) <= self.stated_pct
 
 
-def play(folder, sky, site, seed):
-    return _History(folder, sky, site, np.random.default_rng(seed)).play()
+def play(folder, sky, site, seed, with_fault=False):
+    """`with_fault`, the sensor also has one of `SENSOR_FAULTS`, of which the user knows nothing."""
+    history = _History(folder, sky, site, np.random.default_rng(seed))
+    return history.play(SENSOR_FAULTS[seed % len(SENSOR_FAULTS)] if with_fault else None)
 
 
 class _History:
@@ -52,9 +56,13 @@ class _History:
             self.story.append(what)
         return is_so
 
-    def play(self):
+    def play(self, fault):
+        self.story += [fault] * bool(fault)
+        self.reference_error *= 0.75 if fault == "wrong constant" else 1
         for plan in (self.supply, self.moves, self.spare, self.dirt, self.calibrations, self.new_rf):
             plan()
+        if fault:
+            self.field.post.light *= self.light_under(fault)
         for day in self.random.uniform(1, self.field.days - 1, 3):
             self.events.append((day, self.random.choice(self.laptops).pull))
         for laptop in self.laptops:
@@ -79,6 +87,19 @@ class _History:
             month["uncertainty_pct"] or np.nan,
             self.is_late or not self.is_calibrated,
         )
+
+    def light_under(self, fault):
+        day = np.arange(len(self.field.sky)) / 1440
+        is_loose = np.repeat(self.random.random(len(day) // 45 + 1) < 0.3, 45)[: len(day)]
+        return {
+            "dusty calibration": np.where(day < np.ceil(self.up_day) + 6.3, 0.8, 1),
+            "wrong constant": 1,
+            "dropping": np.where(day > self.random.uniform(11, 16), 0.75, 1),
+            "dust": 1 - 0.0045 * day,
+            "shade": np.where(abs(day % 1 - 0.5) < 0.04, 0.3, 1),
+            "zero": np.where(is_loose & (day > 12), 0, 1),
+            "half": np.where(is_loose & (day > 12), 0.5, 1),
+        }[fault]
 
     def supply(self):
         kinds = [None, outages.mains_cuts, outages.load_shedding, outages.days_away, outages.weak_battery]

@@ -59,3 +59,16 @@ def real_sky(shared_data, month):
 def write_series(path, values, name="ghi_w_m2"):
     values.rename(name).rename_axis("time").to_csv(path, float_format="%.7g")
     return path
+
+
+def sunny_sky(start, days, site=BAUCHI, seed=0, step_min=60):
+    """Haurwitz's clear sky, which is not the product's, with cloud on a third of the days."""
+    ends = pd.date_range(start, periods=round(days * 1440 / step_min) + 1, freq=f"{step_min}min", tz="UTC")[
+        1:
+    ]
+    middles = (ends - pd.Timedelta(minutes=step_min / 2)).as_unit("ns")
+    zenith_deg = pvlib.solarposition.ephemeris(middles, *site)["apparent_zenith"]
+    clear_w_m2 = 0.96 * pvlib.clearsky.haurwitz(zenith_deg)["ghi"].to_numpy()
+    random, day = np.random.default_rng(seed), np.arange(len(ends)) * step_min // 1440
+    is_cloudy = (random.random(day[-1] + 1) < 1 / 3)[day]
+    return pd.Series(clear_w_m2 * np.where(is_cloudy, random.uniform(0.3, 1, len(ends)), 1), ends)

@@ -17,25 +17,30 @@ from support.manual import lay_out_desk
 from support.skies import BAUCHI, cloudy_sky, write_series
 
 ROOT = Path(__file__).parents[2]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {"README.md": ROOT / "README.md"} | {
+    path.relative_to(ROOT / "docs").as_posix(): path for path in sorted((ROOT / "docs").rglob("*.md"))
+}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 SKY = cloudy_sky("2024-03-01", 31)
 
 
-def commands(group=None, prefix=""):
+def commands():
     """The options of each command, by its full name."""
     found = {}
-    for name, command in (group or typer.main.get_command(main.build_app())).commands.items():
-        if hasattr(command, "commands"):
-            found |= commands(command, f"{name} ")
-        else:
-            found[prefix + name] = {
-                option
-                for each in command.params
-                for option in each.opts + each.secondary_opts
-                if option.startswith("--")
-            }
+    for name in main.MODULES:
+        found |= options_of(name, typer.main.get_command(main.build_app(name)).commands[name])
     return found
+
+
+def options_of(name, command):
+    if hasattr(command, "commands"):
+        return {
+            full_name: options
+            for part, each in command.commands.items()
+            for full_name, options in options_of(f"{name} {part}", each).items()
+        }
+    words = {option for each in command.params for option in each.opts + each.secondary_opts}
+    return {name: {word for word in words if word.startswith("--")}}
 
 
 @pytest.fixture
@@ -44,6 +49,7 @@ def desk(tmp_path, monkeypatch):
     lay_out_desk(tmp_path, SKY)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [name for name, text in TEXT.items() if "\n$ pyranometer" in text])
 def test_the_commands_run(page, desk, cli):
     board = new_board(SKY, reference_uv_per_w_m2=14.71 if page == "calibration.md" else None)
@@ -90,9 +96,9 @@ def test_the_help_lists_every_command_under_a_journey(cli):
     assert sorted(listed) == sorted({name.split()[0] for name in commands()})
 
 
-def test_each_command_is_found_in_its_own_group():
-    for name in {name.split()[0] for name in commands()}:
-        assert name in typer.main.get_command(main.build_app(name)).commands
+def test_no_module_has_a_command_that_the_help_leaves_out():
+    for name in main.MODULES:
+        assert set(typer.main.get_command(main.build_app(name)).commands) <= set(main.MODULES)
 
 
 def test_every_model_and_public_name_is_documented():
@@ -105,7 +111,7 @@ def test_every_model_and_public_name_is_documented():
 
 @pytest.mark.parametrize("page", TEXT)
 def test_links(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXT[page]):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", TEXT[page]):
         path = PAGES[page].parent / target if target else PAGES[page]
         assert path.exists(), target
         if anchor:

@@ -17,6 +17,8 @@ from support.micropython import PORTABLE, micropython
 from support.processes import COMMAND, eventually, started
 from support.skies import BAUCHI, LYNGBY, cloudy_sky, real_sky, write_series
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pty and no SIGTERM")
 
 
@@ -171,4 +173,6 @@ def test_the_demo(cli, home, tmp_path):
     hours = pd.read_csv(os.path.join(os.path.dirname(pvlib.__file__), "data", "723170TYA.CSV"), skiprows=1)
     true_w_m2 = hours["GHI (W/m^2)"].groupby(hours.iloc[:, 0].str[:2]).mean().mean()
     assert float(page.split("averaged ")[1].split()[0]) == pytest.approx(true_w_m2, rel=0.003)
-    assert "610 W/m² per V" in (tmp_path / "demo" / "certificate.html").read_text(encoding="utf-8")
+    assert "610\N{NO-BREAK SPACE}W/m² per V" in (tmp_path / "demo" / "certificate.html").read_text(
+        encoding="utf-8"
+    )

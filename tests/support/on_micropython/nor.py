@@ -9,11 +9,14 @@ BLOCKS = 352
 
 
 class Nor:
-    """A Pico W uses only the last 212 blocks. `on_write` is called before each erase or write."""
+    """A Pico W uses only the last 212 blocks, and a larger board a larger file.
+
+    `on_write` is called before each erase or write.
+    """
 
     def __init__(self, path, blocks, on_write=lambda: None):
         self.file = open(path, "r+b")  # noqa: SIM115
-        self._blocks, self._first, self._on_write = blocks, BLOCKS - blocks, on_write
+        self._blocks, self._first, self._on_write = blocks, max(BLOCKS - blocks, 0), on_write
 
     def readblocks(self, block, buffer, offset=0):
         self.file.seek((self._first + block) * BLOCK + offset)

@@ -27,12 +27,13 @@ def count_write():
 class Anything:
     """Stands for a pin, the ADC, the watchdog and a timer."""
 
-    OUT = IN = CORE_TEMP = OPEN_DRAIN = PULL_UP = ONE_SHOT = 4
+    OUT = IN = CORE_TEMP = OPEN_DRAIN = PULL_UP = PULL_DOWN = ONE_SHOT = 4
     machine = "Raspberry Pi Pico" + " W" * (int(FILESYSTEM_BLOCKS) < BLOCKS) + " with RP2040"
 
     def __init__(self, *arguments, **options):
         self.on = self.off = self.feed = self.value = self.init = lambda *arguments, **options: 1
-        self.read_u16 = lambda: 1000 << 4
+        self.number = getattr(arguments[0], "number", arguments[0]) if arguments else None
+        self.read_u16 = lambda: (1950 if self.number == 29 else 1000) << 4  # GP29 shows USB's 4.7 V
 
 
 class Registers(dict):
@@ -60,12 +61,12 @@ def read_raw(address, count):
 def make_bus():
     """The DS3231 is `absent`, `new`, or has been `set` by a logger and has a cell."""
     if CLOCK == "absent":
-        return i2c_parts.Bus()
+        return i2c_parts.SimulatedBus()
     chip = i2c_parts.Ds3231Chip(time.time)
     if CLOCK == "set":
         chip.write(0x07, b"\x50\x58\x13\x17")
         chip.write(0x0E, b"\x1c\x00")
-    return i2c_parts.Bus(chip)
+    return i2c_parts.SimulatedBus(chip)
 
 
 def soft_reset():

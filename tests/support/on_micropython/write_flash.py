@@ -8,12 +8,14 @@ from binascii import a2b_base64, b2a_base64
 from nor import Nor
 
 from pyranometer_firmware import VERSION
+from pyranometer_firmware import log as log_module
 from pyranometer_firmware.flash import Flash
-from pyranometer_firmware.log import Log
 from pyranometer_firmware.settings import Settings
 
 if VERSION != "1.0.0":
     from pyranometer_firmware.store import Store
+
+Log = getattr(log_module, "FlashLog", None) or log_module.Log  # its name before 1.2.0
 
 
 def start(name):
