@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from pyranometer.cli.main import MODULES
+
 BAD = [
     ("monthly --station nowhere", "station add"),
     ("monthly --station roof", "pyranometer pull"),
@@ -55,3 +57,9 @@ def test_the_help_and_the_daemon_load_no_heavy_library(arguments):
     assert subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, errors="replace"
     ).stdout.endswith("[]\n")
+
+
+@pytest.mark.parametrize("command", MODULES)
+def test_no_option_is_shown_as_a_python_list(cli, command):
+    _, options = cli(command, "--help").out.split("Options:")
+    assert "list[" not in options

@@ -14,13 +14,14 @@ from pyranometer.errors import PyranometerError
 from pyranometer.files.options import REPEATABLE, WORDS, ReadOptions, flag_of
 from pyranometer.files.questions import QuestionsError
 
-_DateOrder = StrEnum("_DateOrder", WORDS["date_order"])  # type: ignore[misc]
-_Label = StrEnum("_Label", WORDS["label"])  # type: ignore[misc]
-_Decimal = StrEnum("_Decimal", WORDS["decimal"])  # type: ignore[misc]
-
 
 def _text(name: str, metavar: str, description: str) -> Any:
     return Annotated[list[str] | None, Option(flag_of(name), metavar=metavar, help=description)]
+
+
+def _choice(name: str, description: str) -> Any:
+    words = StrEnum(name, WORDS[name])  # type: ignore[misc]
+    return Annotated[list[words] | None, Option(metavar="|".join(WORDS[name]), help=description)]
 
 
 # Each is a list, since the parser would keep the last of a repeated option and say nothing.
@@ -30,12 +31,10 @@ _OPTIONS: dict[str, Any] = {
     "column": _text("column", "NAME", "Column, by name or number from 1. Weather: sunshine=NAME."),
     "unit": _text("unit", "UNIT", "Its unit: W/m2, mV, MJ/m2. Weather: ghi=kWh/m2."),
     "scale": _text("scale", "N", "Multiply the values by this. Weather: sunshine=0.1."),
-    "date_order": Annotated[list[_DateOrder] | None, Option(help="Where the dates do not show it.")],
-    "label": Annotated[
-        list[_Label] | None, Option(help="Which end of its interval a time marks. Default: end.")
-    ],
+    "date_order": _choice("date_order", "Where the dates do not show it."),
+    "label": _choice("label", "Which end of its interval a time marks. Default: end."),
     "time_columns": _text("time_columns", "COLUMNS", "Such as 1, or year=2,doy=3,clock=4."),
-    "decimal": Annotated[list[_Decimal] | None, Option(help="Where 1,234 could be either.")],
+    "decimal": _choice("decimal", "Where 1,234 could be either."),
     "sheet": _text("sheet", "NAME", "Sheet of a workbook, or all; may be repeated."),
     "select": _text("select", "NAME", "Station or sensor, in a file with several."),
     "variable": _text("variable", "NAME", "What a weather file holds, if it does not say."),

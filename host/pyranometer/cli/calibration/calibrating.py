@@ -46,13 +46,14 @@ def calibrate(
     reference: Annotated[
         list[Path] | None,
         typer.Option(
+            metavar="FILE",
             help="The reference's file, unless it was wired to the board. Repeat it to pool several. "
-            "--column, --unit and --scale are for these files."
+            "--column, --unit and --scale are for these files.",
         ),
     ] = None,
     sensor: Annotated[
         list[Path] | None,
-        typer.Option(help="A file of the sensor's signal, in place of a board. Repeatable."),
+        typer.Option(metavar="FILE", help="A file of the sensor's signal, in place of a board. Repeatable."),
     ] = None,
     sensor_type: Annotated[
         _SensorType | None,

@@ -15,7 +15,8 @@ from pyranometer.files.options import ReadOptions
 from pyranometer.report.study import Study, open_study
 
 WeatherFiles = Annotated[
-    list[Path] | None, typer.Option("--weather", help="Hourly, daily or monthly weather; may be repeated.")
+    list[Path] | None,
+    typer.Option("--weather", metavar="FILE", help="Hourly, daily or monthly weather; may be repeated."),
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Use only measured months, and no filled ones.")]
 

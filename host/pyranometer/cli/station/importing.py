@@ -27,7 +27,8 @@ def import_files(
     station: StationName = None,
     files: Annotated[list[Path] | None, typer.Argument(help="Series of irradiance.")] = None,
     weather: Annotated[
-        list[Path] | None, typer.Option(help="Daily or monthly weather, to keep with the station.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Hourly, daily or monthly weather, to keep with the station."),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what was understood, and store nothing.")
