@@ -319,12 +319,41 @@ def days_of(month, offset=0):
             f"{month},West,1999,Ede,2023,{name},{days_of(month)}\n"
             for month, name in ((1, "Jan"), (2, "Feb"))
         ),
+        days_across("Station,Lat,Lon,Variable,Year,Month", "{:.1f}")
+        + "".join(f"Ede,9,7,Sunshine,2023,{month},{days_of(month)}\n" for month in (1, 2)),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_days_across_after_columns_about_the_station(weather, content):
     expected = {day: day.day / 10 for day in pd.date_range("2023-01-01", "2023-02-28")}
     assert weather(content).table.to_dict() == {"sunshine_h": expected}
+
+
+MONTHS_ACROSS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
+
+
+@pytest.mark.parametrize(
+    ("header", "leads", "foot", "width", "count"),
+    [
+        (days_across("Station,Year,Month").strip(), ["Ede,2023,1", "Ede,2023,3"], "Mean,,", 31, 62),
+        (days_across("Station,Year,Month").strip(), ["Ede,2023,1", "Ede,2023,3"], "Mean,2023,", 31, 62),
+        (f"Station,Year,{MONTHS_ACROSS}", ["Ede,2022", "Ede,2023"], "Mean,", 12, 24),
+        (f"Station,Year,{MONTHS_ACROSS}", ["Ede,2022", "Ede,2023"], ",", 12, 24),
+        (f"Station,Year,Day,{MONTHS_ACROSS}", [f"Ede,2023,{day}" for day in range(1, 32)], "Sum,,", 12, 365),
+    ],
+    ids=range(5),
+)
+def test_a_total_under_a_grid_is_left_out_with_a_warning(weather, header, leads, foot, width, count):
+    rows = [lead + ",6.5" * width for lead in leads]
+    found = weather("\n".join([header, *rows, foot + ",7" * width, ""]), variable=["sunshine"])
+    assert found.table["sunshine_h"].tolist() == [6.5] * count
+    assert ["1 without a time" in each for each in found.warnings] == [True]
+
+
+def test_a_row_within_a_grid_that_has_no_date_is_refused(weather):
+    rows = [lead + ",6.5" * 12 for lead in ("Ede,2021", "Ede,", "Ede,2023")]
+    with pytest.raises(PyranometerError, match="line 3"):
+        weather("\n".join([f"Station,Year,{MONTHS_ACROSS}", *rows, ""]), variable=["sunshine"])
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ from pyranometer.times import DAY_S, utc_datetime
 VALUE_LABEL = "value"
 
 _PLACING = ("station", "station id", "latitude", "longitude", "year", "month", "day")
+_BLANK = "?"  # in place of a part of a date that the grid leaves out
 _YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
 
 
@@ -61,6 +62,7 @@ def unfolded(table: FileTable, file_name: str, notes: Notes) -> FileTable | None
     if "day" in roles and "year" not in roles:
         roles.insert(0, "year")
         context["year"] = _year_above(table, file_name)
+    finest = next((each for each in ("variable", "day", "month", "year") if each in keys), None)
     found: list[_Value] = []
     for row, line in enumerate(columns.lines):
         cells = [columns.cell(index, row) for index in range(len(table.labels))]
@@ -69,16 +71,29 @@ def unfolded(table: FileTable, file_name: str, notes: Notes) -> FileTable | None
             if "year" not in keys and len(years := set(_YEAR.findall(" ".join(cells)))) == 1:
                 context["year"] = years.pop()
             continue
-        finest = next((each for each in ("variable", "day", "month", "year") if each in keys), None)
         for key, index in keys.items():
             context |= _parts(key, cells[index]) if cells[index] or key == finest else {}
         for index, position in across.items():
             if _exists(place := context | _parts(role, position)):
                 variable = _label(context.get("variable", VALUE_LABEL), context.get("unit", ""))
                 found.append(
-                    _Value(int(line), tuple(place.get(each) or "?" for each in roles), variable, cells[index])
+                    _Value(
+                        int(line), tuple(place.get(each) or _BLANK for each in roles), variable, cells[index]
+                    )
                 )
+    if finest in roles:
+        found = _without_totals(found, roles.index(finest), notes)
     return _as_table(table, [[each] for each in roles], found, table.titles + table.labels[:1])
+
+
+def _without_totals(found: list[_Value], time_index: int, notes: Notes) -> list[_Value]:
+    """Rows below the last that has a date are totals or means. One above it has lost its date."""
+    dated_lines = [each.line for each in found if each.place[time_index] != _BLANK]
+    if not dated_lines:
+        return found
+    total_lines = {each.line for each in found if each.line > dated_lines[-1]}
+    notes.dropped(len(total_lines), "without a time", warn=True)
+    return [each for each in found if each.line not in total_lines]
 
 
 def _parts(role: str, cell: str | int) -> dict[str, str]:

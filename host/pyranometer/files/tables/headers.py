@@ -29,7 +29,7 @@ def _has_months_across(cells: Sequence[str]) -> bool:
 
 def _counts_up(cells: Sequence[str]) -> bool:
     """Whether a row has 1, 2, 3 and so on to 12 or more, as over the days or the months of a grid."""
-    return {str(number) for number in range(1, 13)} <= {cell.lstrip("0") for cell in cells}
+    return {str(number) for number in range(1, 13)} <= {cell.lstrip("0").removesuffix(".0") for cell in cells}
 
 
 def _is_prose(cells: Sequence[str]) -> bool:
