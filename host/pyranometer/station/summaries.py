@@ -28,7 +28,9 @@ class Summaries:
 def summaries_of(data: StationData, progress: Progress | None = None) -> Summaries | None:
     """None if the station has no dated daylight record."""
     extents = {month: data.extent(month) for month in data.months()}
-    lacking = [month for month, extent in extents.items() if not data.cache.has(_name(data, month), extent)]
+    lacking = []
+    if progress:
+        lacking = [month for month in extents if not data.cache.has(_name(data, month), extents[month])]
     documents = {}
     for month, extent in extents.items():
         if document := data.cache.get(_name(data, month), extent, partial(_derive, data, month)):

@@ -6,6 +6,7 @@ import time
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
+from pyranometer.archive.cleanings import cleanings_at
 from pyranometer.device.visit import visit_board
 from pyranometer.report.board_facts import board_facts
 from pyranometer.solar.site import Station
@@ -60,7 +61,7 @@ def wipe() -> ResponseReturnValue:
     def work(db: sqlite3.Connection, job: Job) -> Done:
         station, now_s = pages.named_station(db), round(time.time())
         at = request.form.get("at")
-        known = [each.number for each in cleaning.wipes(db, station)]
+        known = [each.number for each in cleanings_at(db, station)]
         noted = cleaning.note_cleaning(
             db, station, cleaning.time_of_wipe_s(at, station) if at else now_s, now_s
         )
@@ -79,7 +80,7 @@ def wipe() -> ResponseReturnValue:
 def remove_wipe(number: int) -> ResponseReturnValue:
     def work(db: sqlite3.Connection, job: Job) -> Done:
         station = pages.named_station(db)
-        times_s = {each.number: each.at_s for each in cleaning.wipes(db, station)}
+        times_s = {each.number: each.at_s for each in cleanings_at(db, station)}
         cleaning.remove_cleaning(db, station, number)
         return Done(
             "The wipe is removed.",
@@ -94,6 +95,6 @@ def remove_wipe(number: int) -> ResponseReturnValue:
 
 def _remove_wipe_at(db: sqlite3.Connection, station: Station, at_s: int) -> None:
     """By its time, as one that was removed and brought back has a new number."""
-    for each in cleaning.wipes(db, station):
+    for each in cleanings_at(db, station):
         if each.at_s == at_s:
             cleaning.remove_cleaning(db, station, each.number)
