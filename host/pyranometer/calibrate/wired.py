@@ -23,6 +23,7 @@ from pyranometer.calibrate.request import (
 from pyranometer.errors import PyranometerError
 from pyranometer.sensor.listing import poolable
 from pyranometer.times import DAY_S, utc_datetime
+from pyranometer.timestamps.dated_run import dated_by_log_and_boot
 from pyranometer_calibration import Calibration, CalibrationError
 from pyranometer_calibration.method.fitting import MIN_DAYS_FOR_TERMS
 from pyranometer_calibration.method.thermopile import irradiance_from
@@ -129,7 +130,7 @@ def wired_pair(records: BoardRecords, request: CalibrationRequest, progress: Pro
 
 
 def _reference_spans(records: BoardRecords) -> list[Span]:
-    dated = {(each.run.log, each.run.boot): each for each in records.runs if each.is_dated}
+    dated = dated_by_log_and_boot(records.runs)
     chunk_ends = reference_chunk_ends(records.db, records.board)
     ends_s = [dated[log, boot].unix_s(end_s) for log, boot, end_s in chunk_ends if (log, boot) in dated]
     return spans_of(np.array(ends_s), DAY_S) if ends_s else []

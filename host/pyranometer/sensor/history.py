@@ -11,12 +11,12 @@ from pyranometer.archive.hardware_dates import RecordPlace, date_changes
 from pyranometer.sensor.model import History
 from pyranometer.sensor.resolve import MIN_BAD_SHARE, resolve
 from pyranometer.times import DAY_S
-from pyranometer.timestamps.dated_run import DatedRun
+from pyranometer.timestamps.dated_run import DatedRun, dated_by_log_and_boot
 
 
 def read_history(db: sqlite3.Connection, board: str, runs: Sequence[DatedRun] = ()) -> History:
     """`runs` are all of the board's dated runs. Without them, changes of Rf and VREF are dated roughly."""
-    dated = {(each.run.log, each.run.boot): each for each in runs if each.is_dated}
+    dated = dated_by_log_and_boot(runs)
 
     def exact_time_s(place: RecordPlace) -> int | None:
         run = dated.get((place.log, place.boot))

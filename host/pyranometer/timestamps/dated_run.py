@@ -92,3 +92,8 @@ class DatedRun:
     def _segment(self, end: int) -> tuple[Breakpoint, Breakpoint]:
         end = min(max(end, 1), len(self.breakpoints) - 1)
         return self.breakpoints[end - 1], self.breakpoints[end]
+
+
+def dated_by_log_and_boot(runs: Sequence[DatedRun]) -> dict[tuple[int, int], DatedRun]:
+    """Those that have a date, under the key by which a chunk names its run."""
+    return {(each.run.log, each.run.boot): each for each in runs if each.is_dated}

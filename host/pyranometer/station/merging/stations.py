@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from pyranometer.archive import boards, stations
 from pyranometer.solar.site import Station
+from pyranometer.station.deploying import show_since
 from pyranometer.times import show_instant
 
 Moves = list[tuple[int, str | None]]  # from each time on, the name of a board's station, if it is at one
@@ -106,10 +107,7 @@ def _show_place(station: Station) -> str:
 
 
 def _show_moves(moves: Moves) -> str:
-    return ", then ".join(
-        f"at {name or 'no station'} from {show_instant(since_s) if since_s else 'its first record'}"
-        for since_s, name in moves
-    )
+    return ", then ".join(f"at {name or 'no station'} from {show_since(since_s)}" for since_s, name in moves)
 
 
 def _show_mark(mark: stations.Mark) -> str:

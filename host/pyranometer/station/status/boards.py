@@ -9,7 +9,7 @@ from pyranometer.sensor.convert import read_dated, read_undated
 from pyranometer.sensor.state import calibration_state
 from pyranometer.times import DAY_S, iso_instant
 from pyranometer.timestamps import timeline
-from pyranometer.timestamps.dated_run import DatedRun
+from pyranometer.timestamps.dated_run import DatedRun, dated_by_log_and_boot
 from pyranometer.timestamps.drift import drift_ppm
 from pyranometer.timestamps.messages import dating_advice, dating_warnings
 from pyranometer_firmware import ads1115
@@ -188,7 +188,7 @@ def _losses(db: sqlite3.Connection, board: str, runs: list[DatedRun]) -> list[Lo
         "WHERE board = ? ORDER BY losses.log, losses.first_seq",
         (board,),
     )
-    dated_runs = {(dated.run.log, dated.run.boot): dated for dated in runs if dated.is_dated}
+    dated_runs = dated_by_log_and_boot(runs)
     losses = []
     for first_seq, next_seq, cause, log, boot, end_s in rows:
         before = dated_runs.get((log, boot))
